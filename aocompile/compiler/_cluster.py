@@ -1,6 +1,7 @@
 """Compiling the parts of a network on a cluster, and merging them. docs/cluster.md describes it.
 
-Every task is a function of the job and its own part, so Dask may run it again after a worker has died.
+Every task is a function of the job and its own part, so Dask may run it again after a worker has died. Parts are
+factored and exact. Only the last merge gives the form and merges near weights, as one process does.
 """
 
 from __future__ import annotations
@@ -24,8 +25,6 @@ from aocompile.trees._heuristics import Plan, measured
 from aocompile.trees._pseudo_tree import PseudoTree
 
 _PARTS_A_THREAD = 4
-# Near weights merge in the order in which they meet, so there the parts must not depend on the cluster's size.
-_PARTS_WITH_FACTORS = 64
 _TRIAL_STEPS = 5_000_000  # a part that takes fewer is not worth another task
 _PARTS_A_MERGE = 8
 
@@ -64,11 +63,12 @@ class _Job:
         problem = stated if planner.crossing(self.parents) else simple
         return problem, measured(planner, self.parents), None if fixed is None else dict(fixed)
 
-    def merged(self, steps: list[Step], parts: list[Saved], watch: Watch) -> _native.Diagram:
+    def merged(self, steps: list[Step], parts: list[Saved], watch: Watch, *, last: bool) -> _native.Diagram:
         watch.stage, rest = "merging", iter(parts)
         filled = [(*next(rest), step.start, step.stop) if isinstance(step, range) else step for step in steps]
-        sizes, factored = self.network._variables.sizes(), self.form == "factored"
-        return watch.run(_native.merge(self.parents, sizes, factored, self.tolerance, filled, watch.memory))
+        factored, tolerance = (self.form == "factored", self.tolerance) if last else (True, 0)
+        sizes = self.network._variables.sizes()
+        return watch.run(_native.merge(self.parents, sizes, factored, tolerance, filled, watch.memory))
 
 
 def _saved(native: _native.Diagram) -> Saved:
@@ -81,7 +81,7 @@ def _probe_part(watch: Watch, request: tuple[Part, int], job: _Job) -> Probe:
     if fixed is None:
         return Probe(None, None)
     top_down = "search" in job.routes and not (problem.is_dense and "elimination" in job.routes)
-    trial = _native.compile(problem, job.parents, job.form == "factored", top_down, watch.memory)
+    trial = _native.compile(problem, job.parents, True, top_down, watch.memory)
     with watch.owning([trial]):
         trial.grant(steps)
         watch.wait(trial)
@@ -90,11 +90,11 @@ def _probe_part(watch: Watch, request: tuple[Part, int], job: _Job) -> Probe:
 
 def _compile_part(watch: Watch, part: Part, job: _Job) -> Saved:
     problem, plan, _ = job.prepare(part, watch)
-    return _saved(Race(job.form, job.routes, 1, watch).on_one_tree(problem, plan)[0])
+    return _saved(Race("factored", job.routes, 1, watch).on_one_tree(problem, plan)[0])
 
 
 def _merge_parts(watch: Watch, steps: list[Step], job: _Job, *parts: Saved) -> Saved:
-    return _saved(job.merged(steps, list(parts), watch))
+    return _saved(job.merged(steps, list(parts), watch, last=False))
 
 
 def _submit(remote: Remote, job: Any, piece: Piece) -> tuple[list[Step], list[Any]]:
@@ -140,8 +140,7 @@ def _run(remote: Remote, job: _Job, plan: Plan) -> _native.Diagram:
         return remote.results([remote.submit(_probe_part, (part, _TRIAL_STEPS), shared) for part in parts])
 
     watch.stage, watch.width = "splitting for the cluster", plan.width
-    wanted = _PARTS_WITH_FACTORS if job.tolerance else _PARTS_A_THREAD * remote.threads
-    root = Splitter(plan.parents, job.network._variables.sizes(), wanted).split(probe)
+    root = Splitter(plan.parents, job.network._variables.sizes(), _PARTS_A_THREAD * remote.threads).split(probe)
     steps, futures = _submit(remote, shared, root)
     watch.stage = "compiling on the cluster"
-    return job.merged(steps, remote.results(futures), watch)
+    return job.merged(steps, remote.results(futures), watch, last=True)

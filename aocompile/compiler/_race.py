@@ -63,7 +63,6 @@ class _Attempt:
                 self.route == "search",
                 race.watch.memory,
                 self.learning,
-                race.threads > 1,
             )
             self.task = _native.compile(self.problem, self.plan.parents, *choices)
             self.race.tasks.append(self.task)

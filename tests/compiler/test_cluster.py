@@ -52,11 +52,10 @@ def in_parts(net, *arguments, **options):
         patch.setattr(_cluster, "Remote", Inline)
         patch.setattr(_cluster, "_TRIAL_STEPS", 0)
         patch.setattr(_cluster, "_PARTS_A_MERGE", 3)
-        patch.setattr(_cluster, "_PARTS_WITH_FACTORS", 12)
         return ao.compile(net, *arguments, **options, client=(names := [])), names
 
 
-@given(networks.models(["constraints", "costs"]), st.data())
+@given(networks.models(["constraints", "costs", "factors"]), st.data())
 def test_parts_merge_into_the_same_bytes(model, data):
     net, options = networks.build(model), data.draw(networks.compile_options(model))
     chosen = data.draw(networks.givens(model))
@@ -232,6 +231,8 @@ def test_the_same_file_also_when_a_worker_is_killed(client, net, monkeypatch, ki
         return future
 
     monkeypatch.setattr(_remote.Remote, "submit", submit_and_kill)
+    for name in ("v1", "v20"):
+        net.factor([name], [0.1 + value / 3 for value in range(len(net.variables[name]))])
     merged = ao.compile(net, "minfill", client=client)
     assert len(parts) > 6 and not victims
     assert pickle.dumps(merged) == pickle.dumps(ao.compile(net, "minfill"))

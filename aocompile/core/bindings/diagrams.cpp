@@ -1,5 +1,6 @@
 #include "bindings/bindings.hpp"
 #include "compile/compile.hpp"
+#include "compile/survey.hpp"
 
 namespace ao {
 namespace {
@@ -8,14 +9,18 @@ using Indices = std::vector<uint32_t>;
 
 Form form_of(bool factored) { return factored ? Form::factored : Form::classic; }
 
-Task* compile(Shared<Problem> problem, Indices parents, bool factored, bool top_down, Memory memory, bool learning,
-              bool two_threads) {
+Task* compile(Shared<Problem> problem, Indices parents, bool factored, bool top_down, Memory memory, bool learning) {
     return new Task(parents.size(), memory, [=] {
         const Layout layout(parents, problem->atoms.sizes());
         const Form form = form_of(factored);
-        return top_down ? compile_top_down(*problem, layout, form, learning, two_threads)
+        return top_down ? compile_top_down(*problem, layout, form, learning)
                         : compile_bottom_up(*problem, layout, form);
     });
+}
+
+Task* forecast(Shared<Problem> problem, Indices parents, bool learning, uint64_t steps, Memory memory) {
+    return new Task(parents.size(), memory,
+                    [=] { return survey(*problem, Layout(parents, problem->atoms.sizes()), learning, steps); });
 }
 
 Task* load(nb::handle data, Indices parents, Indices sizes, bool factored, Memory memory) {
@@ -56,8 +61,8 @@ void bind_diagrams(nb::module_& module) {
         .def_prop_ro("parents", parents_of)
         .def("item", item_at)
         .def("to_bytes", [](const Diagram& diagram) { return as_bytes(query([&] { return diagram.to_bytes(); })); });
-    module.def("compile", compile, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg("learning") = true,
-               nb::arg("two_threads") = false);
+    module.def("compile", compile, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg("learning") = true);
+    module.def("forecast", forecast);
     module.def("load", load);
 }
 

@@ -2,6 +2,7 @@
 
 #include "bindings/bindings.hpp"
 #include "cluster/part.hpp"
+#include "store/apply.hpp"
 
 namespace ao {
 namespace {
@@ -35,7 +36,7 @@ Task* merge_parts(Indices parents, Indices sizes, bool factored, Cost tolerance,
         }
     }
     return new Task(parents.size(), memory, [layout, factored, tolerance, steps, held] {
-        return merge(*layout, factored ? Form::factored : Form::classic, tolerance, steps);
+        return finished(merge(*layout, steps), factored ? Form::factored : Form::classic, tolerance);
     });
 }
 

@@ -34,6 +34,7 @@ void bind_tasks(nb::module_& module) {
             "wait", [](Task& task, double seconds) { return task.job.wait(seconds); }, Released())
         .def(
             "cancel", [](Task& task) { task.job.cancel(); }, Released())
+        .def("allow_threads", [](Task& task, uint32_t count) { task.job.allow_threads(count); })
         .def("finished", [](Task& task) { return task.job.finished(); })
         .def("result", [](Task& task) { return task.job.finished() ? task.result() : nb::none(); })
         .def_prop_ro("progress", [](Task& task) { return task.job.progress(); })

@@ -4,6 +4,7 @@ namespace ao {
 
 Problem part_of(const Problem& problem, const Layout& layout, Position start, Position end) {
     Problem part = problem.without_clauses();
+    part.tolerance = 0;
     std::erase_if(part.functions, [&](const auto& function) {
         Position lowest = 0;
         for (Variable variable : function->scope) {

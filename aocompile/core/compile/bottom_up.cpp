@@ -113,8 +113,7 @@ class Buckets {
             const Entry other = queue.top();
             queue.pop();
             const size_t before = store_.size();
-            const Ref both = absorb(conjoiner_.conjoin(set, std::get<2>(other)));
-            conjoiner_.forget();
+            const Ref both = absorb(conjoiner_.conjoin_together(set, std::get<2>(other)));
             queue.emplace(std::max(size + std::get<0>(other), store_.size() - before), turn++, both);
         }
     }
@@ -135,12 +134,17 @@ class Buckets {
     }
 
     void collect() {
-        Store fresh(layout_, store_.tolerance());
-        fresh.overflowed = store_.overflowed;
-        Copier copier(store_, fresh);
-        for (Ref& set : finished_) set = copier.copy(set);
+        Store fresh(layout_, *store_.team());
+        fresh.note_overflow(store_.overflowed());
+        std::vector<Ref> kept = finished_;
+        for (const auto& bucket : messages_) {
+            for (const Message& message : bucket) kept.push_back(message.set);
+        }
+        copy_sets(store_, fresh, kept);
+        auto copy = kept.begin();
+        for (Ref& set : finished_) set = *copy++;
         for (auto& bucket : messages_) {
-            for (Message& message : bucket) message.set = copier.copy(message.set);
+            for (Message& message : bucket) message.set = *copy++;
         }
         store_ = std::move(fresh);
         collect_at_ = std::max(fewest_to_collect(), 3 * store_.size());
@@ -158,17 +162,21 @@ class Buckets {
     size_t collect_at_ = fewest_to_collect();
 };
 
-}  // namespace
-
-Diagram compile_bottom_up(const Problem& problem, const Layout& layout, Form form) {
-    Store store(layout, problem.tolerance);
+Diagram exactly(const Problem& problem, const Layout& layout) {
+    Team team(layout.count());
+    Store store(layout, team);
     const auto [classic, offset] = [&] {
         Buckets buckets(problem, store);
         const Edge made = buckets.run();
         return std::pair(made, buckets.offset());
     }();
-    const Edge root = to_factored(store, classic);
-    return Diagram(store, form == Form::classic ? to_classic(store, root) : root, form, offset);
+    return Diagram(store, to_factored(store, classic), Form::factored, offset);
+}
+
+}  // namespace
+
+Diagram compile_bottom_up(const Problem& problem, const Layout& layout, Form form) {
+    return finished(exactly(problem, layout), form, problem.tolerance);
 }
 
 }  // namespace ao

@@ -1,4 +1,5 @@
-// The two routes from a problem and a pseudo tree to a diagram. They give the same diagram.
+// The two routes from a problem and a pseudo tree to a diagram. They give the same diagram, and use as many threads as
+// their meter allows.
 #pragma once
 
 #include "problem/problem.hpp"
@@ -9,8 +10,7 @@ namespace ao {
 
 // Depth-first AND/OR search. It never builds what propagation or learning can rule out.
 // Without `learning` it only propagates, which is quicker where dead ends are shallow and have nothing in common.
-Diagram compile_top_down(const Problem& problem, const Layout& layout, Form form, bool learning = true,
-                         bool two_threads = false);
+Diagram compile_top_down(const Problem& problem, const Layout& layout, Form form, bool learning = true);
 // Bucket elimination with apply. It merges equal subproblems as soon as they are made, however they arose.
 Diagram compile_bottom_up(const Problem& problem, const Layout& layout, Form form);
 

@@ -113,7 +113,7 @@ void Target::add_chains() {
         }
         std::ranges::sort(chain.scope);
     }
-    if (store.overflowed)
+    if (store.overflowed())
         throw BadInput("the costs add up to more than the limit of 2**63; use float('inf') to forbid");
     extra_atoms_ = encoder.extra_atoms();
     chains_at = Lists<uint32_t>::gather(count(), [&](auto put) {

@@ -109,7 +109,7 @@ Diagram combine(std::span<const Operand> operands, const Target& target) {
     const Diagram chained = on_chain(operands, target);
     const Layout layout(TreeFitter(chained).coarsen(target.parents), target.sizes);
     Store store(layout);
-    store.overflowed = chained.overflowed;
+    store.note_overflow(chained.overflowed);
     const Edge root{chained.thaw(store, Form::factored)};
     return Diagram(store, target.form == Form::classic ? to_classic(store, root) : root, target.form, chained.offset);
 }

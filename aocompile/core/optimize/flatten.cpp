@@ -32,7 +32,7 @@ class Flattener {
                 result_.network.tables.push_back(std::move(table));
             }
         }
-        result_.overflowed |= store_.overflowed;
+        result_.overflowed |= store_.overflowed();
         return std::move(result_);
     }
 

@@ -124,7 +124,7 @@ Given::Given(const Circuit& circuit, std::span<const std::pair<Variable, std::ve
 Diagram condition(const Diagram& diagram, const Circuit& circuit, const Given& given, Cost tolerance,
                   std::span<const Cost> extra, int halvings) {
     Store store(diagram.layout, tolerance);
-    store.overflowed = diagram.overflowed;
+    store.note_overflow(diagram.overflowed);
     Buffer<Edge> made(circuit.gates.size());
     made[kEmpty] = {kEmpty};
     for (Ref index = 2; index < circuit.gates.size(); ++index) {

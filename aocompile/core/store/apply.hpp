@@ -1,7 +1,8 @@
 // Operations that make diagrams from diagrams, within one store.
 #pragma once
 
-#include "store/store.hpp"
+#include "store/diagram.hpp"
+#include "store/results.hpp"
 
 namespace ao {
 
@@ -10,19 +11,28 @@ namespace ao {
 class Conjoiner {
   public:
     // Without costs, a function conjoined with itself is itself.
-    Conjoiner(Store& store, Form form, bool has_costs) : store_(store), form_(form), has_costs_(has_costs) {}
+    Conjoiner(Store& store, Form form, bool has_costs)
+        : store_(store), form_(form), has_costs_(has_costs), memo_(store.team()) {}
 
     Edge conjoin(Edge a, Edge b) { return store_.plus(store_.plus(conjoin(a.set, b.set), a.cost), b.cost); }
     Edge conjoin(Ref a, Ref b);
-    void forget() { memo_.clear(); }
+    // With the help of the store's team. Nothing is remembered afterwards.
+    Edge conjoin_together(Ref a, Ref b);
 
   private:
+    Conjoiner(Store& store, const Conjoiner& leaders, uint32_t member)
+        : store_(store),
+          form_(leaders.form_),
+          has_costs_(leaders.has_costs_),
+          member_(member),
+          memo_(leaders.memo_, Sharing()) {}
     Edge branch(Ref a, Ref b);
 
     Store& store_;
     Form form_;
     bool has_costs_;
-    Memo<uint64_t, Edge> memo_;
+    uint32_t member_ = 0;
+    Results<uint64_t> memo_;
 };
 
 // A set with one variable fixed. Results are remembered for the life of the object.
@@ -41,16 +51,11 @@ class Restrictor {
 Edge to_factored(Store& store, Edge classic);
 Edge to_classic(Store& store, Edge factored);
 
-// Copies sets, as they are, into another store with the same layout.
-class Copier {
-  public:
-    Copier(const Store& from, Store& to) : from_(from), to_(to), copies_(from.size()) {}
-    Ref copy(Ref set);
+// Copies sets, as they are, into another store with the same layout and team.
+void copy_sets(const Store& from, Store& to, std::span<Ref> sets);
 
-  private:
-    const Store& from_;
-    Store& to_;
-    Buffer<Ref> copies_;
-};
+// A factored diagram that was made without tolerance, in `form` and with near costs merged. Which costs merge depends
+// on the order in which they meet. Here that is the diagram's own order, and so the same however it was made.
+Diagram finished(Diagram exact, Form form, Cost tolerance);
 
 }  // namespace ao

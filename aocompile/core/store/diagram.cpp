@@ -30,7 +30,7 @@ Buffer<T> take(std::string_view& bytes, size_t count) {
 }  // namespace
 
 Diagram::Diagram(const Store& store, Edge top, Form form, Total extra)
-    : layout(store.layout()), form(form), overflowed(store.overflowed) {
+    : layout(store.layout()), form(form), overflowed(store.overflowed()) {
     items.resize(2);
     Buffer<Ref> numbers(store.size());
     root = freeze(store, top.set, numbers);

@@ -5,11 +5,11 @@ namespace {
 
 class Merger {
   public:
-    Merger(const Layout& layout, Form form, Cost tolerance) : store_(layout, tolerance), form_(form) {}
+    explicit Merger(const Layout& layout) : store_(layout) {}
 
     void operator()(const SavedPart& saved) {
-        const Diagram part(store_.layout(), saved.bytes, form_, Diagram::Trust::reduced);
-        store_.overflowed |= saved.overflowed;
+        const Diagram part(store_.layout(), saved.bytes, Form::factored, Diagram::Trust::reduced);
+        store_.note_overflow(saved.overflowed);
         Buffer<Ref> made(part.items.size());
         made[kEmpty] = kEmpty;
         for (Ref set = 2; set < part.items.size(); ++set) {
@@ -23,7 +23,7 @@ class Merger {
                 const size_t mark = store_.open();
                 for (uint32_t arc = item.left; arc < item.right; ++arc)
                     store_.add_arc(part.arcs[arc].value, {made[part.arcs[arc].set], part.cost(arc)});
-                made[set] = store_.close(mark, item.position, form_).set;
+                made[set] = store_.close(mark, item.position, Form::factored).set;
             }
         }
         results_.push_back({made[part.root], saved.offset});
@@ -47,12 +47,12 @@ class Merger {
             const Cost cost = std::clamp<Total>(arms[arm].offset - least, 0, kInfinite);
             store_.add_arc(decision.values[arm], store_.plus({arms[arm].set}, cost));
         }
-        results_.push_back({store_.close(mark, decision.position, form_).set, least});
+        results_.push_back({store_.close(mark, decision.position, Form::factored).set, least});
     }
 
     Diagram finish() {
         const Result root = take(1)[0];
-        return Diagram(store_, {root.set}, form_, root.offset);
+        return Diagram(store_, {root.set}, Form::factored, root.offset);
     }
 
   private:
@@ -70,14 +70,13 @@ class Merger {
     }
 
     Store store_;
-    Form form_;
     std::vector<Result> results_;
 };
 
 }  // namespace
 
-Diagram merge(const Layout& layout, Form form, Cost tolerance, std::span<const MergeStep> steps) {
-    Merger merger(layout, form, tolerance);
+Diagram merge(const Layout& layout, std::span<const MergeStep> steps) {
+    Merger merger(layout);
     for (const MergeStep& step : steps) std::visit(merger, step);
     return merger.finish();
 }

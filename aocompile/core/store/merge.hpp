@@ -31,7 +31,7 @@ struct Decision {
 
 using MergeStep = std::variant<SavedPart, Product, Decision>;
 
-// Runs the steps on a stack of results, of which one must be left.
-Diagram merge(const Layout& layout, Form form, Cost tolerance, std::span<const MergeStep> steps);
+// Runs the steps on a stack of results, of which one must be left. The parts and the result are factored and exact.
+Diagram merge(const Layout& layout, std::span<const MergeStep> steps);
 
 }  // namespace ao

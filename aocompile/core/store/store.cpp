@@ -7,6 +7,12 @@ constexpr int kFirstTableBits = 8;
 constexpr size_t kRecentPairs = 1 << 15;
 // Costs are hashed in buckets this many bits wider than the tolerance, so that near ones rarely straddle two.
 constexpr int kBucketBits = 8;
+// A table of 2^32 slots is the largest that a hash of 32 bits can fill.
+constexpr size_t kMostItems = (size_t{1} << 32) / 10 * 7;
+constexpr size_t kLongestRun = 1024;
+
+// Runs start short, so that a small store stays small.
+size_t run_after(size_t claimed) { return std::clamp<size_t>(claimed / 4, 16, kLongestRun); }
 
 }  // namespace
 
@@ -14,14 +20,18 @@ Store::Store(const Layout& layout, Cost tolerance)
     : layout_(&layout),
       tolerance_(tolerance),
       coarse_bits_(tolerance ? std::bit_width(uint64_t(tolerance)) + kBucketBits : 0),
-      table_(1 << kFirstTableBits),
-      shift_(32 - kFirstTableBits) {
-    items_.push_back({kPastAll, 0, 0, 0, 0});
-    items_.push_back({kPastAll, 0, 0, 0, 0});
+      pool_(std::make_shared<Pool>()) {
+    pool_->table.resize(1 << kFirstTableBits);
+    pool_->shift = 32 - kFirstTableBits;
+    pool_->items.extend(2);
+    pool_->items[kDead] = pool_->items[kEmpty] = {kPastAll, 0, 0, 0, 0};
 }
 
+Store::Store(const Store& leaders, Sharing)
+    : layout_(leaders.layout_), tolerance_(0), coarse_bits_(0), pool_(leaders.pool_) {}
+
 Edge Store::follow(Ref node, uint32_t value) const {
-    const std::span arcs(arcs_.data() + items_[node].left, items_[node].right);
+    const std::span arcs(pool_->arcs.data() + pool_->items[node].left, pool_->items[node].right);
     const auto found = value < arcs.size() && arcs[value].value == value
                            ? arcs.begin() + value
                            : std::ranges::lower_bound(arcs, value, {}, &Arc::value);
@@ -61,6 +71,23 @@ Ref Store::forced(Position position, uint32_t value) {
     return layout_->size[position] == 1 ? kEmpty : node(position, {&arc, 1});
 }
 
+// An item is written before its slot, so whoever finds the slot can read it. One that loses the slot to an equal item
+// is written over by the next.
+template <class Matches, class Make>
+Ref Store::intern(uint32_t hash, Matches matches, Make make) {
+    Pool& pool = *pool_;
+    for (size_t place = hash >> pool.shift;; place = (place + 1) & (pool.table.size() - 1)) {
+        const std::atomic_ref slot(pool.table[place]);
+        Slot seen = slot.load(std::memory_order_acquire);
+        if (!seen.item) {
+            pool.items[next_item_] = make();
+            if (slot.compare_exchange_strong(seen, {hash, Ref(next_item_)}, std::memory_order_acq_rel))
+                return next_item_++;
+        }
+        if (seen.hash == hash && matches(pool.items[seen.item])) return seen.item;
+    }
+}
+
 Ref Store::node(Position position, std::span<const Arc> arcs) {
     const uint64_t half_bucket = uint64_t{1} << coarse_bits_ >> 1;
     uint64_t digest = position;
@@ -72,20 +99,24 @@ Ref Store::node(Position position, std::span<const Arc> arcs) {
     const auto alike = [&](const Arc& a, const Arc& b) {
         return a.value == b.value && a.set == b.set && std::abs(a.cost - b.cost) <= tolerance_;
     };
-    size_t slot = hash >> shift_;
-    for (; table_[slot].item; slot = (slot + 1) & (table_.size() - 1)) {
-        if (table_[slot].hash != hash) continue;
-        const Item known = items_[table_[slot].item];
-        if (known.level == 0 && known.first == position && known.right == arcs.size() &&
-            std::equal(arcs.begin(), arcs.end(), arcs_.data() + known.left, alike)) {
-            return table_[slot].item;
-        }
+    const auto matches = [&](Item known) {
+        return known.level == 0 && known.first == position && known.right == arcs.size() &&
+               std::equal(arcs.begin(), arcs.end(), pool_->arcs.data() + known.left, alike);
+    };
+    const auto make = [&] {
+        for (size_t place = 0; place < arcs.size(); ++place) pool_->arcs[next_arc_ + place] = arcs[place];
+        return Item{position, 0, layout_->end[position], uint32_t(next_arc_), uint32_t(arcs.size())};
+    };
+    if (next_arc_ + arcs.size() > arcs_end_) [[unlikely]]
+        claim_arcs(arcs.size());
+    if (next_item_ == items_end_) [[unlikely]]
+        claim_items();
+    const Ref fresh = next_item_, found = intern(hash, matches, make);
+    if (found == fresh) {
+        next_arc_ += arcs.size();
+        meter_->nodes.store(meter_->nodes.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
     }
-    if (arcs_.size() + arcs.size() > UINT32_MAX) throw OutOfMemory();
-    const Item item{position, 0, layout_->end[position], uint32_t(arcs_.size()), uint32_t(arcs.size())};
-    arcs_.append(arcs);
-    meter_->nodes.store(meter_->nodes.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
-    return insert(slot, hash, item);
+    return found;
 }
 
 Ref Store::pair(Ref left, Ref right) {
@@ -100,44 +131,63 @@ Ref Store::pair(Ref left, Ref right) {
 }
 
 Ref Store::find_pair(Ref left, Ref right, uint32_t hash) {
-    size_t slot = hash >> shift_;
-    for (; table_[slot].item; slot = (slot + 1) & (table_.size() - 1)) {
-        if (table_[slot].hash != hash) continue;
-        const Item known = items_[table_[slot].item];
-        if (known.level && known.left == left && known.right == right) return table_[slot].item;
-    }
-    const Item low = items_[left], high = items_[right];
-    const uint32_t level = std::bit_width(uint32_t(low.first ^ high.first));
-    return insert(slot, hash, {low.first, level, std::max(low.reach, high.reach), left, right});
+    const auto matches = [&](Item known) { return known.level && known.left == left && known.right == right; };
+    const auto make = [&] {
+        const Item low = pool_->items[left], high = pool_->items[right];
+        const uint32_t level = std::bit_width(uint32_t(low.first ^ high.first));
+        return Item{low.first, level, std::max(low.reach, high.reach), left, right};
+    };
+    if (next_item_ == items_end_) [[unlikely]]
+        claim_items();
+    return intern(hash, matches, make);
 }
 
-Ref Store::insert(size_t slot, uint32_t hash, Item item) {
-    const Ref made = items_.size();
-    items_.push_back(item);
-    table_[slot] = {hash, made};
-    if (items_.size() * 10 > table_.size() * 7) [[unlikely]]
-        grow_table();
-    return made;
+void Store::claim_items() {
+    Pool& pool = *pool_;
+    if (pool.team) pool.team->checkpoint();
+    const size_t count = run_after(claimed_), start = pool.item_count.fetch_add(count);
+    if (start + count >= kMostItems) throw OutOfMemory();
+    if (start + count > pool.items.size()) alone(pool.team, [&] { pool.items.extend(start + count); });
+    const auto is_full = [&] { return pool.item_count * 10 > pool.table.size() * 7; };
+    if (is_full())
+        alone(pool.team, [&] {
+            while (is_full()) grow_table();
+        });
+    if ((claimed_ += count) > 3 * kRecentPairs) recent_.resize(kRecentPairs);
+    next_item_ = start;
+    items_end_ = start + count;
+}
+
+void Store::claim_arcs(size_t least) {
+    Pool& pool = *pool_;
+    const size_t count = std::max(std::min(8 * least, least + kLongestRun), 2 * run_after(claimed_)),
+                 start = pool.arc_count.fetch_add(count);
+    if (start + count > UINT32_MAX) throw OutOfMemory();
+    if (start + count > pool.arcs.size()) alone(pool.team, [&] { pool.arcs.extend(start + count); });
+    if (start != arcs_end_) next_arc_ = start;
+    arcs_end_ = start + count;
 }
 
 void Store::grow_table() {
-    if (shift_ == 0) throw OutOfMemory();
-    const Buffer<Slot> old = std::exchange(table_, Buffer<Slot>(table_.size() * 2));
-    --shift_;
-    if (table_.size() == 8 * kRecentPairs) recent_.resize(kRecentPairs);
-    for (const Slot& entry : old) {
-        if (!entry.item) continue;
-        size_t slot = entry.hash >> shift_;
-        while (table_[slot].item) slot = (slot + 1) & (table_.size() - 1);
-        table_[slot] = entry;
-    }
+    Pool& pool = *pool_;
+    const Buffer<Slot> old = std::exchange(pool.table, Buffer<Slot>(pool.table.size() * 2));
+    --pool.shift;
+    in_slices(pool.team, old.size(), [&](size_t begin, size_t end) {
+        for (const Slot& entry : std::span(old).subspan(begin, end - begin)) {
+            for (size_t place = entry.hash >> pool.shift; entry.item; place = (place + 1) & (pool.table.size() - 1)) {
+                const std::atomic_ref slot(pool.table[place]);
+                Slot seen = slot.load(std::memory_order_relaxed);
+                if (!seen.item && slot.compare_exchange_strong(seen, entry, std::memory_order_relaxed)) break;
+            }
+        }
+    });
 }
 
 Ref Store::unite(Ref a, Ref b) {
     if (a == kEmpty) return b;
     if (b == kEmpty) return a;
-    if (items_[a].level < items_[b].level) std::swap(a, b);
-    const Item outer = items_[a], inner = items_[b];
+    if (pool_->items[a].level < pool_->items[b].level) std::swap(a, b);
+    const Item outer = pool_->items[a], inner = pool_->items[b];
     if (!covers(outer, inner)) return outer.first < inner.first ? pair(a, b) : pair(b, a);
     if (outer.level == 0) throw BadInput("two nodes of one AND decide the same variable");
     if (outer.level == inner.level) {
@@ -150,8 +200,8 @@ Ref Store::unite(Ref a, Ref b) {
 Ref Store::intersect(Ref a, Ref b) {
     if (a == b) return a;
     if (a == kEmpty || b == kEmpty) return kEmpty;
-    if (items_[a].level < items_[b].level) std::swap(a, b);
-    const Item outer = items_[a], inner = items_[b];
+    if (pool_->items[a].level < pool_->items[b].level) std::swap(a, b);
+    const Item outer = pool_->items[a], inner = pool_->items[b];
     if (outer.level == 0 || !covers(outer, inner)) return kEmpty;
     meter_->tick();
     if (outer.level > inner.level) return intersect(goes_right(outer, inner) ? outer.right : outer.left, b);
@@ -162,7 +212,7 @@ Ref Store::intersect(Ref a, Ref b) {
 
 Ref Store::subtract(Ref set, Ref subset) {
     if (set == subset) return kEmpty;
-    const Item outer = items_[set], inner = items_[subset];
+    const Item outer = pool_->items[set], inner = pool_->items[subset];
     if (outer.level == inner.level) {
         const Ref low = subtract(outer.left, inner.left);
         return pair(low, subtract(outer.right, inner.right));
@@ -172,7 +222,7 @@ Ref Store::subtract(Ref set, Ref subset) {
 }
 
 std::pair<Ref, Ref> Store::split(Ref set, Position position) {
-    const Item item = items_[set];
+    const Item item = pool_->items[set];
     if (item.first >= position) return {kEmpty, set};
     if (item.level == 0 || item.reach <= position) return {set, kEmpty};
     if (first(item.right) < position) {
@@ -189,7 +239,7 @@ Ref Store::first_node(Ref set) const {
 }
 
 Ref Store::without_first(Ref set) {
-    const Item item = items_[set];
+    const Item item = pool_->items[set];
     return item.level == 0 ? kEmpty : pair(without_first(item.left), item.right);
 }
 

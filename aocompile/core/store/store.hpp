@@ -9,7 +9,7 @@
 #pragma once
 
 #include "store/layout.hpp"
-#include "support/hash.hpp"
+#include "support/team.hpp"
 
 namespace ao {
 
@@ -36,33 +36,45 @@ struct Arc {
     Cost cost;
 };
 
+// Asks for a helper's own handle on a table of its team's leader.
+struct Sharing {};
+
 class Store {
   public:
     // Nodes whose costs differ by at most `tolerance` merge.
     explicit Store(const Layout& layout, Cost tolerance = 0);
+    // A store that a team shares. It has no tolerance, or it would matter who came first.
+    Store(const Layout& layout, Team& team) : Store(layout) { pool_->team = &team; }
+    Store(const Store& leaders, Sharing);
 
     const Layout& layout() const { return *layout_; }
     Cost tolerance() const { return tolerance_; }
-    size_t size() const { return items_.size(); }
+    // Above every set. Without helpers it counts the sets.
+    size_t size() const { return pool_->item_count == items_end_ ? next_item_ : pool_->item_count.load(); }
+    Team* team() const { return pool_->team; }
     Meter& meter() const { return *meter_; }
 
-    bool is_node(Ref set) const { return items_[set].level == 0; }
+    bool is_node(Ref set) const { return pool_->items[set].level == 0; }
     // The highest position of a node of the set; past every position for the empty set.
-    Position first(Ref set) const { return items_[set].first; }
+    Position first(Ref set) const { return pool_->items[set].first; }
     // Just past the subtrees of the set's nodes.
-    Position reach(Ref set) const { return items_[set].reach; }
-    Ref left(Ref pair) const { return items_[pair].left; }
-    Ref right(Ref pair) const { return items_[pair].right; }
-    uint32_t arc_count(Ref node) const { return items_[node].right; }
+    Position reach(Ref set) const { return pool_->items[set].reach; }
+    Ref left(Ref pair) const { return pool_->items[pair].left; }
+    Ref right(Ref pair) const { return pool_->items[pair].right; }
+    uint32_t arc_count(Ref node) const { return pool_->items[node].right; }
     // By value, since making nodes moves the arcs.
-    Arc arc(Ref node, uint32_t place) const { return arcs_[items_[node].left + place]; }
+    Arc arc(Ref node, uint32_t place) const { return pool_->arcs[pool_->items[node].left + place]; }
     Edge follow(Ref node, uint32_t value) const;
+    void prefetch(Ref set) const { __builtin_prefetch(&pool_->items[set]); }
 
     // A node is made by collecting its arcs on a stack, which nests with recursion.
     size_t open() const { return pending_.size(); }
     void add_arc(uint32_t value, Edge edge) {
         if (!edge.dead()) pending_.push_back({value, edge.set, edge.cost});
     }
+    // For arcs that were added by descending value.
+    void reverse(size_t mark) { std::reverse(pending_.begin() + mark, pending_.end()); }
+    void abandon(size_t mark) { pending_.truncate(mark); }
     // Applies the dead, normalise, lift, full and merge rules to the arcs added since `mark`.
     Edge close(size_t mark, Position position, Form form);
     // The childless node with one live arc.
@@ -83,11 +95,14 @@ class Store {
     Edge plus(Edge edge, Cost cost) {
         if (edge.dead()) return {};
         if (!__builtin_add_overflow(edge.cost, cost, &edge.cost) && edge.cost != kInfinite) return edge;
-        overflowed = true;
+        note_overflow(true);
         return {};
     }
     Edge times(Edge a, Edge b) { return a.dead() || b.dead() ? Edge{} : plus({unite(a.set, b.set), a.cost}, b.cost); }
-    bool overflowed = false;
+    bool overflowed() const { return pool_->overflowed; }
+    void note_overflow(bool happened) {
+        if (happened) pool_->overflowed = true;
+    }
 
   private:
     static constexpr uint32_t kPastAll = (1 << 24) - 1;
@@ -101,9 +116,20 @@ class Store {
     struct Recent {
         Ref left, right, pair;
     };
-    struct Slot {
+    struct alignas(8) Slot {
         uint32_t hash;
         Ref item;
+    };
+
+    // What all handles share. Each claims a run of items and of arcs at a time, and fills it undisturbed.
+    struct Pool {
+        Buffer<Item> items;
+        Buffer<Arc> arcs;
+        Buffer<Slot> table;
+        int shift;
+        Team* team = nullptr;
+        alignas(64) std::atomic<size_t> item_count{2}, arc_count{0};
+        std::atomic<bool> overflowed{false};
     };
 
     // Whether the positions that `outer` could hold include those of `inner`, of no higher level.
@@ -114,20 +140,22 @@ class Store {
     Ref find_pair(Ref left, Ref right, uint32_t hash);
     Ref node(Position position, std::span<const Arc> arcs);
     Ref lift(std::span<Arc> arcs);
-    Ref insert(size_t slot, uint32_t hash, Item item);
+    template <class Matches, class Make>
+    Ref intern(uint32_t hash, Matches matches, Make make);
+    void claim_items();
+    void claim_arcs(size_t count);
     void grow_table();
 
     const Layout* layout_;
     Meter* meter_ = &Meter::current();
     Cost tolerance_;
     int coarse_bits_;
-    Buffer<Item> items_;
-    Buffer<Arc> arcs_, pending_;
-    Buffer<Slot> table_;
+    std::shared_ptr<Pool> pool_;
+    size_t next_item_ = 2, items_end_ = 2, next_arc_ = 0, arcs_end_ = 0, claimed_ = 0;
+    Buffer<Arc> pending_;
     // Most pairs that are asked for were asked for lately. Once the table has outgrown the processor's cache, this
     // saves two trips to memory for each.
     Buffer<Recent> recent_;
-    int shift_;
 };
 
 }  // namespace ao

@@ -67,6 +67,11 @@ class Buffer {
             grow(size_ + elements.size());
         for (const T& element : elements) data_[size_++] = element;
     }
+    // Makes room for at least `size` elements, and takes all of it as its size. New elements are undefined.
+    void extend(size_t size) {
+        if (size > capacity_) grow(size);
+        size_ = capacity_;
+    }
     void truncate(size_t size) { size_ = size; }
     // New elements are all zero bytes.
     void resize(size_t size) {

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "support/team.hpp"
+
 namespace ao {
 namespace {
 
@@ -44,7 +46,18 @@ void Job::run() {
     changed_.notify_all();
 }
 
+// A leader that has to wait takes its helpers with it.
 void Job::poll() {
+    if (!team) return await_grant();
+    team->checkpoint();
+    std::unique_lock lock(mutex_);
+    const bool granted = steps() < granted_;
+    lock.unlock();
+    granted ? await_grant() : team->alone([&] { await_grant(); });
+    team->recruit();
+}
+
+void Job::await_grant() {
     std::unique_lock lock(mutex_);
     reported_ = steps();
     if (reported_ >= granted_) changed_.notify_all();

@@ -23,6 +23,7 @@ class Job : private Meter {
 
     // Lets the job run until it has done this many steps in all.
     void grant(uint64_t total_steps);
+    void allow_threads(uint32_t count) { threads = count; }
     // Whether, within the time, it has used up its grant or finished.
     bool wait(double seconds);
     // Throws what the work threw.
@@ -36,6 +37,7 @@ class Job : private Meter {
     struct Cancelled {};
 
     void poll() override;
+    void await_grant();
     void run();
 
     std::function<void()> work_;

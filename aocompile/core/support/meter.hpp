@@ -17,6 +17,8 @@ struct BadInput : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
+class Team;
+
 // The bytes held by the buffers of one task, on any number of threads.
 class Ledger {
   public:
@@ -71,8 +73,10 @@ class Meter {
     };
 
     std::shared_ptr<Ledger> ledger;
-    double share_done = 0;           // a search's own guess, to be read only while it is paused
-    std::atomic<uint64_t> nodes{0};  // made so far, for progress reports
+    double share_done = 0;             // a search's own guess, to be read only while it is paused
+    std::atomic<uint64_t> nodes{0};    // made so far, for progress reports
+    std::atomic<uint32_t> threads{1};  // that the work may use; with more than one, its steps no longer repeat
+    Team* team = nullptr;
 
   private:
     virtual void poll() {}
