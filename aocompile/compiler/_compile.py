@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal, get_args
 
 from aocompile._errors import InputError
-from aocompile.compiler._race import Race, Route
+from aocompile.compiler._attempts import Route
+from aocompile.compiler._race import Race
 from aocompile.core._watch import Progress, Watch, thread_count
 from aocompile.diagram._compiled import Compiled, Form
 from aocompile.diagram._diagram import Diagram

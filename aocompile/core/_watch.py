@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -111,11 +111,17 @@ class Watch:
         self._nodes = max(self._nodes, task.nodes)
 
     def run(self, task: _native.Task[T]) -> T:
-        with self.owning([task]):
-            self.check()
-            task.grant(UNLIMITED)
-            self.wait(task)
-            return task.result()
+        return self.run_all([task], 1)[0]
+
+    def run_all(self, tasks: Sequence[_native.Task[T]], threads: int) -> list[T]:
+        """Runs up to ``threads`` at a time. That is quickest if they are about equally long."""
+        with self.owning(tasks):
+            for place, task in enumerate(tasks):
+                self.check()
+                for due in tasks[place : place + threads]:
+                    due.grant(UNLIMITED)
+                self.wait(task)
+            return [task.result() for task in tasks]
 
     @contextmanager
     def owning(self, tasks: Iterable[_native.Task[Any]]) -> Iterator[None]:

@@ -67,7 +67,7 @@ class DiagramDrawer:
         rows = np.empty((len(samples), len(self._columns)), np.uint32)
         for place, (column, translation) in enumerate(self._columns):
             rows[:, place] = translation[samples.indices[:, column]]
-        return np.array(self._judge[0].log_weights(rows, len(rows))) + self._judge[1]
+        return np.array(self._judge[0].log_weights(rows, len(rows)), np.float64) + self._judge[1]
 
     def _logs(self, samples: Samples, watch: Watch) -> NDArray[np.float64]:
         logs = self._extra_logs(samples, watch)
@@ -89,7 +89,9 @@ class DiagramDrawer:
         log_mean = top + math.log(shares.mean())
         shares /= shares.sum()
         columns = zip(samples.indices.T, self.variables.sizes(), strict=True)
-        marginals = np.concatenate([np.zeros(0), *(np.bincount(column, shares, size) for column, size in columns)])
+        marginals = np.concatenate(
+            [np.zeros(0), *(np.bincount(column, shares, size) for column, size in columns)], dtype=np.float64
+        )
 
         def resample(wanted: int) -> NDArray[Any]:
             return samples.indices[np.random.default_rng(seed).choice(count, wanted, p=shares)]

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import product
 from math import prod
+from functools import partial
 from typing import Any
 
 from aocompile._errors import InputError
@@ -29,8 +30,8 @@ _BUILDERS: dict[str, Callable[..., Term]] = {
     "min": lambda *terms: arithmetic.extreme("min", terms),
     "max": lambda *terms: arithmetic.extreme("max", terms),
     "*": arithmetic.multiply,
-    "//": lambda left, right: arithmetic.divide("floordiv", left, right),
-    "%": lambda left, right: arithmetic.divide("mod", left, right),
+    "//": partial(arithmetic.divide, "floordiv"),
+    "%": partial(arithmetic.divide, "mod"),
     "**": arithmetic.power,
     "abs": arithmetic.absolute,
     "~": logic.negate,

@@ -6,12 +6,13 @@ from itertools import count
 
 from aocompile.core import _native
 from aocompile.core._watch import Watch
-from aocompile.trees._heuristics import MOST_EDGES, Plan, goatd_order, measured
+from aocompile.trees._heuristics import MOST_EDGES, Plan, measured
 
 # To the search a long clause is one bit of state, so past these lengths a scope counts as a star, not a clique.
 LONG, SHORT = 64, 6
 _GREEDY_STEPS = 100_000_000
 _MOST_STEPS_BY_WIDTH = 60_000_000
+_STEPS_FOR_TWO = 4_000_000  # from here on the work comes in pairs, for a second thread if there is one
 
 
 def simplified(problem: _native.Problem, watch: Watch) -> _native.Problem:
@@ -34,14 +35,17 @@ def vivified(problem: _native.Problem, watch: Watch) -> _native.Problem:
 class Candidates:
     """Each call gives another tree for one problem."""
 
-    def __init__(self, problem: _native.Problem, watch: Watch) -> None:
-        self._watch = watch
+    def __init__(self, problem: _native.Problem, watch: Watch, threads: int = 1) -> None:
+        self._watch, self._threads = watch, threads
         self._planner = _native.Planner(problem)
         self._widest = self._planner.widest_within(MOST_EDGES)
         self._graphs: dict[int, _native.Planner] = {}
         self._seeds = count()
 
-    def _graph(self, longest: int) -> _native.Planner:
+    def seed(self) -> int:
+        return next(self._seeds)
+
+    def graph(self, longest: int) -> _native.Planner:
         longest = min(longest, self._widest)
         if longest not in self._graphs:
             self._graphs[longest] = (
@@ -49,7 +53,7 @@ class Candidates:
             )
         return self._graphs[longest]
 
-    def _plan(self, order: list[int]) -> Plan:
+    def plan(self, order: list[int]) -> Plan:
         return measured(self._planner, self._planner.tree_of(order))
 
     def greedy(self, steps: float, longest: int = LONG, *, by_width: bool = False) -> Plan:
@@ -58,34 +62,44 @@ class Candidates:
         With ``by_width``, it spends no more than filling those tables would cost. The root is at the centre.
         """
         self._watch.stage = "choosing a tree"
-        graph = self._graph(longest)
-        order, spent = self._eliminated(graph)
-        if steps:
-            best = self._judged(graph, order)
-            while spent < (budget := min(steps, 2 ** min(best[0] + 3, 60)) if by_width else steps) / 3:
-                order, cost = self._eliminated(graph)
-                best, spent = min(best, self._judged(graph, order)), spent + cost
-            if budget > spent:
-                best = min(best, self._judged(graph, graph.annealed(best[1], int(budget - spent), next(self._seeds))))
-            order = best[1]
-        return self._plan(graph.centred(order))
+        graph = self.graph(longest)
+        (order,), spent = self._eliminated(graph, 1)
+        if not steps:
+            return self.plan(graph.centred(order))
+        best = self.judged(graph, order)
+        while True:
+            budget = min(steps, 2 ** min(best[0] + 2, 60)) if by_width else steps
+            tries = 1 if budget < _STEPS_FOR_TWO else 2
+            if spent >= budget / 4:
+                break
+            orders, cost = self._eliminated(graph, tries)
+            best, spent = min(best, *(self.judged(graph, own) for own in orders)), spent + cost
+        if budget > spent:
+            each, goal = int(budget - spent) // tries, _native.Goal.tables
+            tasks = [graph.anneal(best[1], each, self.seed(), goal, self._watch.memory) for _ in range(tries)]
+            best = min(best, *(self.judged(graph, own) for own, _ in self._watch.run_all(tasks, self._threads)))
+        return self.plan(graph.centred(best[1]))
 
-    def _eliminated(self, graph: _native.Planner) -> tuple[list[int], int]:
-        task = graph.eliminate(True, next(self._seeds), _GREEDY_STEPS, self._watch.memory)
-        return self._watch.run(task), 2 * task.steps + 20 * graph.count + 10_000
+    def min_fill(self, graph: _native.Planner) -> _native.Task[list[int]]:
+        return graph.eliminate(True, self.seed(), _GREEDY_STEPS, self._watch.memory)
+
+    def _eliminated(self, graph: _native.Planner, tries: int) -> tuple[list[list[int]], int]:
+        tasks = [self.min_fill(graph) for _ in range(tries)]
+        orders = self._watch.run_all(tasks, self._threads)
+        return orders, sum(2 * task.steps + 20 * graph.count + 10_000 for task in tasks)
 
     @staticmethod
-    def _judged(graph: _native.Planner, order: list[int]) -> tuple[float, list[int]]:
+    def judged(graph: _native.Planner, order: list[int]) -> tuple[float, list[int]]:
         return graph.shape(graph.tree_of(order))[2], order
+
+    def states(self, plan: Plan) -> float:
+        """A guess from the graph alone at the subproblems that a search on the tree would meet."""
+        order = _native.depth_first_order(plan.parents)
+        return self._watch.run(self._planner.anneal(order, 0, 0, _native.Goal.shared_states, self._watch.memory))[1]
 
     def narrowest(self) -> Plan:
         return self.greedy(_MOST_STEPS_BY_WIDTH, by_width=True)
 
     def by_occurrences(self) -> Plan:
         """Wide, but good where propagation and not decomposition does the work."""
-        return self._plan(self._planner.by_occurrences())
-
-    def by_flows(self, steps: int) -> Plan:
-        self._watch.stage = "choosing a tree"
-        graph = self._graph(LONG)
-        return self._plan(graph.centred(goatd_order(graph, steps, 0, self._watch)))
+        return self.plan(self._planner.by_occurrences())

@@ -42,12 +42,12 @@ def named_parents(planner: _native.Planner, name: str, watch: Watch) -> list[int
         return planner.tree_of(planner.depth_first())
     graph = planner.with_stars(planner.widest_within(MOST_EDGES))
     if name == "goatd":
-        return planner.tree_of(graph.centred(goatd_order(graph, _FLOWCUTTER_STEPS, 0, watch)))
+        return planner.tree_of(graph.centred(goatd_order(graph, _FLOWCUTTER_STEPS, watch)))
     order = watch.run(graph.eliminate(name == "minfill", 0, _GREEDY_STEPS, watch.memory))
     return planner.tree_of(order)
 
 
-def goatd_order(graph: _native.Planner, steps: int, seed: int, watch: Watch) -> list[int]:
+def goatd_order(graph: _native.Planner, steps: int, watch: Watch) -> list[int]:
     """The order in which a walk over a FlowCutter tree decomposition meets the variables."""
     import threading
 
@@ -69,7 +69,7 @@ def goatd_order(graph: _native.Planner, steps: int, seed: int, watch: Watch) -> 
         thread.join(0.05)
         watch.check()
     if not found:  # the graph is empty, or too large for FlowCutter
-        return watch.run(graph.eliminate(True, seed, _GREEDY_STEPS, watch.memory))
+        return watch.run(graph.eliminate(True, 0, _GREEDY_STEPS, watch.memory))
     bags = found[0].bags
     neighbours: list[list[int]] = [[] for _ in bags]
     for one, other in found[0].edges:

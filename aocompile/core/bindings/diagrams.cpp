@@ -9,18 +9,18 @@ using Indices = std::vector<uint32_t>;
 
 Form form_of(bool factored) { return factored ? Form::factored : Form::classic; }
 
-Task* compile(Shared<Problem> problem, Indices parents, bool factored, bool top_down, Memory memory, bool learning) {
+Task* compile(Shared<Problem> problem, Indices parents, bool factored, bool top_down, Memory memory,
+              std::optional<bool> learns) {
     return new Task(parents.size(), memory, [=] {
         const Layout layout(parents, problem->atoms.sizes());
         const Form form = form_of(factored);
-        return top_down ? compile_top_down(*problem, layout, form, learning)
-                        : compile_bottom_up(*problem, layout, form);
+        return top_down ? compile_top_down(*problem, layout, form, learns) : compile_bottom_up(*problem, layout, form);
     });
 }
 
-Task* forecast(Shared<Problem> problem, Indices parents, bool learning, uint64_t steps, Memory memory) {
+Task* forecast(Shared<Problem> problem, Indices parents, uint64_t steps, Memory memory) {
     return new Task(parents.size(), memory,
-                    [=] { return survey(*problem, Layout(parents, problem->atoms.sizes()), learning, steps); });
+                    [=] { return survey(*problem, Layout(parents, problem->atoms.sizes()), steps); });
 }
 
 Task* load(nb::handle data, Indices parents, Indices sizes, bool factored, Memory memory) {
@@ -61,7 +61,8 @@ void bind_diagrams(nb::module_& module) {
         .def_prop_ro("parents", parents_of)
         .def("item", item_at)
         .def("to_bytes", [](const Diagram& diagram) { return as_bytes(query([&] { return diagram.to_bytes(); })); });
-    module.def("compile", compile, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg("learning") = true);
+    module.def("compile", compile, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+               nb::arg("learning") = nb::none());
     module.def("forecast", forecast);
     module.def("load", load);
 }

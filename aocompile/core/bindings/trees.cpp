@@ -30,6 +30,10 @@ void bind_trees(nb::module_& module) {
     module.attr("NO_PARENT") = kNone;
     module.def("depth_first_order",
                [](const Parents& parents) { return Layout(parents, std::vector<uint32_t>(parents.size())).variable; });
+    nb::enum_<Goal>(module, "Goal")
+        .value("tables", Goal::tables)
+        .value("states", Goal::states)
+        .value("shared_states", Goal::shared_states);
     nb::class_<Planner>(module, "Planner")
         .def(nb::init<const Problem&>(), Running())
         .def_prop_ro("count", &Planner::count)
@@ -42,7 +46,10 @@ void bind_trees(nb::module_& module) {
              [](Shared<Planner> planner, bool by_fill, uint64_t seed, uint64_t effort, Memory memory) {
                  return new Task(0, memory, [=] { return planner->eliminate({by_fill, seed, effort}); });
              })
-        .def("annealed", &Planner::annealed, Running())
+        .def("anneal",
+             [](Shared<Planner> planner, Order order, uint64_t steps, uint64_t seed, Goal goal, Memory memory) {
+                 return new Task(0, memory, [=] { return planner->annealed(order, steps, seed, goal); });
+             })
         .def("depth_first", &Planner::depth_first, Running())
         .def("by_occurrences", &Planner::by_occurrences, Running())
         .def("centred", &Planner::centred, Running())

@@ -2,6 +2,8 @@
 // their meter allows.
 #pragma once
 
+#include <optional>
+
 #include "problem/problem.hpp"
 #include "problem/solver.hpp"
 #include "store/diagram.hpp"
@@ -9,8 +11,8 @@
 namespace ao {
 
 // Depth-first AND/OR search. It never builds what propagation or learning can rule out.
-// Without `learning` it only propagates, which is quicker where dead ends are shallow and have nothing in common.
-Diagram compile_top_down(const Problem& problem, const Layout& layout, Form form, bool learning = true);
+// Unless told whether it `learns` clauses, it finds out which is quicker.
+Diagram compile_top_down(const Problem& problem, const Layout& layout, Form form, std::optional<bool> learns = {});
 // Bucket elimination with apply. It merges equal subproblems as soon as they are made, however they arose.
 Diagram compile_bottom_up(const Problem& problem, const Layout& layout, Form form);
 

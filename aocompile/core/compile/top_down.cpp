@@ -1,23 +1,42 @@
 // AND/OR search. It splits what is left into components, and branches in each on the variable that is highest in
 // the pseudo tree. The diagram of each component is cached.
+#include "compile/learning_switch.hpp"
 #include "compile/walk.hpp"
 #include "store/results.hpp"
 
 namespace ao {
 namespace {
 
+// What the searches of one member of the team work on.
+struct Desk {
+    const Problem& problem;
+    Store &store, &chains;
+    Results<Digest>& cache;
+    LearningSwitch& learning;
+    uint32_t member;
+};
+
 class Search {
   public:
-    Search(const Problem& problem, Store& store, Store& chains, Results<Digest>& cache, bool learning, uint32_t member)
-        : store_(store),
-          cache_(cache),
-          member_(member),
-          walk_(problem, chains, learning),
+    Search(const Desk& desk, bool learns)
+        : store_(desk.store),
+          cache_(desk.cache),
+          switch_(desk.learning),
+          member_(desk.member),
+          learns_(learns),
+          walk_(desk.problem, desk.chains, learns),
+          everything_(walk_.start()),
           forced_nodes_(2 * walk_.atoms().count()) {}
 
-    Edge run() {
-        const std::optional<Component> everything = walk_.start();
-        return everything ? arc(*everything, 1, kNone, 1) : Edge{};
+    // Nothing, if learning was switched first. What it has finished is in the cache, and it may run again.
+    std::optional<Edge> run() {
+        if (!everything_) return Edge{};
+        const Walk::Mark mark = walk_.mark();
+        store_.meter().share_done = 0;
+        stopped_ = false;
+        const Edge found = arc(*everything_, 1, kNone, 1);
+        walk_.undo(mark);
+        return stopped_ ? std::nullopt : std::optional(found);
     }
     Total offset() const { return walk_.offset(); }
 
@@ -29,6 +48,8 @@ class Search {
 
     // `share` is the part of the whole search that this is taken to be.
     Edge branch(Unsolved unsolved, double share) {
+        if (member_ == 0) switch_.pass(store_.meter().steps());
+        if ((stopped_ = switch_.is_on() != learns_)) return {};
         const Position position = walk_.top(unsolved.part);
         const uint32_t size = store_.layout().size[position];
         const bool backwards = Team::goes_backwards(member_, unsolved.key.high);
@@ -44,13 +65,15 @@ class Search {
                 const Edge below = arc(unsolved.part, mark.trail, position, share);
                 store_.add_arc(value, store_.plus(below, walk_.cost(walk_.atoms().literal(position, value))));
             }
-            done = goal += share;
             walk_.undo(mark);
+            if (stopped_) return store_.abandon(arcs), Edge{};
+            done = goal += share;
             // Another member may have finished it meanwhile.
             if (const auto known = cache_.find(unsolved.key)) return store_.abandon(arcs), *known;
         }
         if (backwards) store_.reverse(arcs);
         store_.meter().tick(4);
+        if (member_ == 0) switch_.count(store_.open() > arcs);
         return cache_.remember(unsolved.key, store_.close(arcs, position, Form::factored));
     }
 
@@ -130,8 +153,12 @@ class Search {
 
     Store& store_;
     Results<Digest>& cache_;
+    LearningSwitch& switch_;
     const uint32_t member_;
+    const bool learns_;
+    bool stopped_ = false;  // if so, it returns as from a dead end, and remembers nothing on the way
     Walk walk_;
+    const std::optional<Component> everything_;
     std::vector<Ref> forced_nodes_;  // by literal
 
     // Stacks that grow with the depth.
@@ -144,29 +171,42 @@ class Search {
     std::vector<Ref> nodes_;
 };
 
-Diagram exactly(const Problem& problem, const Layout& layout, bool learning) {
+std::pair<Edge, Total> search_either_way(const Desk& desk) {
+    std::optional<Search> searches[2];
+    while (true) {
+        const bool learns = desk.learning.is_on();
+        if (!searches[learns]) {
+            searches[learns].emplace(desk, learns);
+            if (desk.member == 0) desk.learning.prepared(desk.store.meter().steps());
+        }
+        if (const auto found = searches[learns]->run()) return {*found, searches[learns]->offset()};
+    }
+}
+
+Diagram exactly(const Problem& problem, const Layout& layout, std::optional<bool> learns) {
     Team team(layout.count());
     Store store(layout, team);
     const auto [root, offset] = [&] {
         Store chains(layout, team);
         Results<Digest> cache(&team, true);
-        Search search(problem, store, chains, cache, learning, 0);
+        LearningSwitch learning(learns);
         const auto help = [&](uint32_t member) {
             Store own_store(store, Sharing()), own_chains(chains, Sharing());
             Results own_cache(cache, Sharing());
-            Search(problem, own_store, own_chains, own_cache, learning, member).run();
+            search_either_way({problem, own_store, own_chains, own_cache, learning, member});
         };
-        const Edge found = team.together([&] { return search.run(); }, help);
+        const auto found =
+            team.together([&] { return search_either_way({problem, store, chains, cache, learning, 0}); }, help);
         store.note_overflow(chains.overflowed());
-        return std::pair(found, search.offset());
+        return found;
     }();
     return Diagram(store, root, Form::factored, offset);
 }
 
 }  // namespace
 
-Diagram compile_top_down(const Problem& problem, const Layout& layout, Form form, bool learning) {
-    return finished(exactly(problem, layout, learning), form, problem.tolerance);
+Diagram compile_top_down(const Problem& problem, const Layout& layout, Form form, std::optional<bool> learns) {
+    return finished(exactly(problem, layout, learns), form, problem.tolerance);
 }
 
 }  // namespace ao

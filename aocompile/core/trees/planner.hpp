@@ -19,6 +19,12 @@ struct Greedy {
     uint64_t effort;  // steps, after which the rest is ordered by degree
 };
 
+// What annealing shrinks: the tables of elimination, or one of the two guesses of `Cuts` at the work of a search.
+enum class Goal { tables, states, shared_states };
+
+// An order, and the size of its widest part by that goal.
+using Annealed = std::pair<Order, double>;
+
 struct Shape {
     uint32_t width, height;
     double log2_entries;  // of all the tables that elimination along the tree would make
@@ -44,8 +50,8 @@ class Planner {
     Order by_occurrences() const;
     // An order of no greater width whose tree has its root at the centre.
     Order centred(const Order& order) const;
-    // Usually an order with smaller tables.
-    Order annealed(const Order& order, uint64_t steps, uint64_t seed) const;
+    // With no steps, it only measures.
+    Annealed annealed(const Order& order, uint64_t steps, uint64_t seed, Goal goal) const;
 
     // Vertices of the order that this graph lacks are ignored.
     Parents tree_of(const Order& order) const;
