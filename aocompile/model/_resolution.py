@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 from math import prod
-from functools import partial
 from typing import Any
 
 from aocompile._errors import InputError

@@ -15,7 +15,7 @@ namespace {
 // The size of the store at which its garbage is first collected: sooner under a low memory limit.
 size_t fewest_to_collect() {
     const auto& ledger = Meter::current().ledger;
-    return std::min<size_t>(4'000'000, ledger ? ledger->limit() / 512 : SIZE_MAX);
+    return std::min<size_t>(12'000'000, ledger ? ledger->limit() / 512 : SIZE_MAX);
 }
 
 class Buckets {
