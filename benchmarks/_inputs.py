@@ -49,3 +49,9 @@ def plain_cnf(bench, entry):
         distinct = map(dict.fromkeys, clauses)
         write_cnf(path, count, [own for own in distinct if not any(-literal in own for literal in own)], names)
     return path
+
+
+def plain_bif(bench, entry):
+    path = bench.scratch / f"{Path(entry['file']).name}.bif"
+    path.write_text(text_of(bench.options.corpus / entry["file"]), encoding="utf-8")
+    return path

@@ -2,16 +2,17 @@
 
     python benchmarks/scaling.py CORPUS --results compiling.json
 
-Two threads are tried on the CNF files that take one thread over 2 s, and must save the same bytes. The times on one
-thread are those of compiling.py, so they are taken from its results if --results names them. The families of fixed
+Two threads are tried on the CNF files and Bayesian networks that take one thread over 2 s, and must save the same
+bytes. For CNF, the times on one thread are taken from the results of compiling.py if --results names them. The families of fixed
 width are generated; their time includes reading, and their memory is the growth of the process.
 """
 
+import math
 import random
 
 import compiling
 from _harness import Bench, cell, figure, parser_for, print_ratios, print_table, short_name, warmed_up
-from _inputs import plain_cnf, write_cnf
+from _inputs import plain_bif, plain_cnf, write_cnf
 
 LONG_SECONDS = 2
 
@@ -54,17 +55,21 @@ def generated(trial, path):
 
 def on_two_threads(bench, entry):
     """The results on one thread and on two, or None if one thread is too quick or does not finish."""
-    one = bench.row("one", compiling.ours, entry["file"], lambda: [plain_cnf(bench, entry)])
+
+    def path():
+        return plain_bif(bench, entry) if entry["family"] == "bayes" else plain_cnf(bench, entry)
+
+    one = bench.row("one", compiling.ours, entry["file"], lambda: [path()])
     if one.get("time", 0) <= LONG_SECONDS:
         return None
-    two = bench.row("two", compiling.ours, entry["file"], lambda: [plain_cnf(bench, entry), 2], threads=2)
+    two = bench.row("two", compiling.ours, entry["file"], lambda: [path(), 2], threads=2)
     bench.agree(f"{entry['file']}, saved bytes", {"one thread": one.get("digest"), "two": two.get("digest")})
     bench.agree(entry["file"], {"known": entry.get("count"), "two threads": two.get("count")})
     return one, two
 
 
 def print_threads(bench):
-    entries = bench.entries("features", "cnf")
+    entries = [entry for entry in bench.entries("features", "cnf", "bayes") if ".net" not in entry["file"]]
     files = {short_name(entry["file"]): pair for entry in entries if (pair := on_two_threads(bench, entry))}
     ratios = {file: one["time"] / two["time"] for file, (one, two) in files.items() if "time" in two}
     print_table(
@@ -79,9 +84,13 @@ def print_threads(bench):
 
 def family_row(bench, family, count):
     def at(size):
-        row = bench.row("sizes", generated, f"{family.__name__} {size}", lambda: [family(bench.scratch / "own", size)])
-        bench.agree(family.__name__, {"expected": True, "ours": row.get("consistent")})
-        return row
+        """The median of three runs, by time."""
+        name, rows = family.__name__, []
+        for run in range(3):
+            row = bench.row("sizes", generated, f"{name} {size} {run}", lambda: [family(bench.scratch / "own", size)])
+            bench.agree(name, {"expected": True, "ours": row.get("consistent")})
+            rows.append(row)
+        return sorted(rows, key=lambda row: row.get("time", math.inf))[1]
 
     small, large = at(count), at(10 * count)
     cells = [family.__name__.replace("_", " ").capitalize(), f"{cell(small, 'width')} / {cell(large, 'width')}"]

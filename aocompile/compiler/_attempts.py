@@ -14,6 +14,7 @@ Route = Literal["search", "elimination"]
 
 _NARROW = 12
 SMALL_TABLES = 22
+_BYTES_A_THREAD, _BYTES_A_LITERAL, _MOST_THREADS = 2**20, 200, 16
 _TRIAL_LEVELS = 3  # a trial is this many doublings shorter than the round
 
 
@@ -78,9 +79,14 @@ class Attempt:
             choices = course.factored, self.route == "search", course.watch.memory
             self.task = _native.compile(self.problem, self.plan.parents, *choices)
             course.tasks.append(self.task)
-        self.task.allow_threads(course.threads)
+        self.task.allow_threads(min(course.threads, self._most_threads()))
         self.task.grant(min(int(course.steps * 2**level * self._share(level)), UNLIMITED))
         return self.task
+
+    def _most_threads(self) -> int:
+        """Each helper has its own solver, which the memory limit does not see. They stay a small part of it."""
+        each = _BYTES_A_THREAD + _BYTES_A_LITERAL * (self.problem.literal_count + len(self.plan.parents))
+        return min(1 + self.course.watch.bytes // (8 * each), _MOST_THREADS)
 
     def _share(self, level: int) -> float:
         """A step of elimination takes about four times as long as one of search."""

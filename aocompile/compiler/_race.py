@@ -107,18 +107,24 @@ class _Field:
         self._breed(Selection(problem, trees, self.race.threads, self.watch), trees)
 
     def finish(self) -> None:
+        """If memory runs out on the settled tree, elimination may still fit on its own, with smaller tables."""
         plan = self.entrants[0].plan
+        others = [own for own in self.entrants + self.reserves if own.plan.log2_entries < plan.log2_entries]
         self.entrants = [attempt.on(plan) for attempt in self.entrants]
-        self.reserves = [attempt.on(plan) for attempt in self.reserves]
+        self.reserves = [*others, *(attempt.on(plan) for attempt in self.reserves)]
         self.course.threads = self.race.threads
         for level in count(len(self.entrants[0].progress)):
             self._round(level)
 
     def _round(self, level: int, ahead: bool = False) -> None:
-        """With ``ahead`` and a thread to spare, the leader takes its next turn while the others take this one."""
+        """With ``ahead`` and a thread to spare, the leader takes its next turn while the others take this one.
+
+        It does so only while memory is too plentiful for that to decide anything.
+        """
         for attempt in self.entrants:
             attempt.run(level)
-            if ahead and self.race.threads > 1 and attempt is self.entrants[0] and not attempt.failed:
+            spare = self.race.threads > 1 and self.watch.memory.used < self.watch.bytes / 32
+            if ahead and spare and attempt is self.entrants[0] and not attempt.failed:
                 attempt.start(level + 1)
         self._retire()
 
@@ -128,8 +134,8 @@ class _Field:
         if len(self.entrants) > 1 and self.watch.memory.used > self.watch.bytes / 3:
             self.reserves.append(self.entrants.pop())
             self.reserves[-1].stop()
-        self.entrants = self.entrants or self.reserves[-1:]
-        if not self.entrants or self.entrants[0].failed:
+        self.entrants = self.entrants or [attempt for attempt in self.reserves if not attempt.failed][-1:]
+        if not self.entrants:
             raise MemoryError
 
     def _is_open(self) -> bool:

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import NamedTuple
 
+from aocompile._errors import LimitError
 from aocompile.core import _native
 from aocompile.core._watch import Watch
 from aocompile.trees._candidates import LONG, SHORT, Candidates
@@ -125,7 +126,11 @@ class Selection:
 
     def _forecasts(self, plans: list[Plan], effort: int) -> list[_Forecast]:
         tasks = [_native.forecast(self._problem, own.parents, effort, self._watch.memory) for own in plans]
-        surveys = self._watch.run_all(tasks, self._threads)
+        try:
+            surveys = self._watch.run_all(tasks, self._threads)
+        except LimitError:  # unless it is the time, a survey does not fit beside the attempts, which may yet fit
+            self._watch.check()
+            surveys = [math.inf] * len(plans)
         return [
             _forecast(low, _STEPS_A_STATE * self._trees.states(own)) for low, own in zip(surveys, plans, strict=True)
         ]

@@ -108,7 +108,7 @@ def test_a_lemma_does_not_prune_a_component_for_the_failure_of_another():
         assert _native.Counter(_native.Circuit(watch.run(task))).count([]) == len(solutions_of(clauses, 11)) == 168
 
 
-def test_a_long_search_gives_the_same_diagram_with_a_thread_for_its_nodes():
+def test_a_long_search_gives_the_same_diagram_on_two_threads():
     net = networks.build(networks.seeded_model(3, 58, [2], 82, 3, 0))
     one, two = (ao.compile(net, tree="minfill", route="search", threads=threads) for threads in (1, 2))
     assert one.size.nodes > 200_000

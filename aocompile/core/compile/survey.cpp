@@ -10,6 +10,7 @@ namespace {
 constexpr double kStepsOfANode = 10;
 // No forecast exceeds the steps times the probes, so with few of them a slow search would look short.
 constexpr uint64_t kFewestProbes = 32;
+constexpr uint64_t kMostOverrun = 3;  // of its steps, by a solver that is stuck or by one long probe
 // log2 of a value's weight follows its mean gain in novelty, as if it had begun with some probes of no gain.
 constexpr double kMostLean = 2, kLeanAGain = 8, kPriorProbes = 100;
 constexpr uint32_t kRecentProbes = 20, kFirstProbes = 4;
@@ -20,14 +21,14 @@ class Surveyor {
         : chains_(layout), walk_(problem, chains_, true), tallies_(layout.count()), leans_(2 * walk_.atoms().count()) {}
 
     double run(uint64_t steps) {
-        const std::optional<Component> everything = walk_.start();
-        if (!everything || !gather(*everything, 1, kNone)) return 0;
+        deadline_ = meter_.steps() + kMostOverrun * steps;
+        if (!holds(walk_.start(steps)) || !gather(walk_.everything(), 1, kNone)) return is_late() ? INFINITY : 0;
         const size_t count = parts_.size();
         uint64_t probes = 0;
-        for (const uint64_t end = meter_.steps() + steps; count && meter_.steps() < end; ++probes) {
+        for (const uint64_t end = meter_.steps() + steps; count && meter_.steps() < end && !is_late(); ++probes) {
             for (size_t part = 0; part < count; ++part) descend(parts_[part]);
         }
-        if (count && probes < kFewestProbes) return INFINITY;
+        if (count && (probes < kFewestProbes || is_late())) return INFINITY;
         double total = 0;
         for (const Tally& tally : tallies_) {
             const double unseen = tally.once * (tally.once - 1.0) / (2 * (tally.twice + 1));
@@ -50,10 +51,18 @@ class Surveyor {
         uint32_t probes = 0;
     };
 
+    bool is_late() const { return meter_.steps() >= deadline_; }
+    bool holds(Walk::Outcome outcome) {
+        if (outcome == Walk::Outcome::unknown) deadline_ = 0;
+        return outcome == Walk::Outcome::solved;
+    }
+
     // Adds the parts that are left to `parts_`, unless it is a dead end.
     bool gather(Component whole, size_t from, Position chosen) {
         const Walk::Remainder* rest = walk_.divide(whole, from, chosen);
-        if (!rest || (!rest->parts.empty() && !walk_.confirm(from))) return false;
+        if (!rest ||
+            (!rest->parts.empty() && !holds(walk_.confirm(from, deadline_ - std::min(deadline_, meter_.steps())))))
+            return false;
         parts_.insert(parts_.end(), rest->parts.begin(), rest->parts.end());
         meter_.tick(2 * rest->forced.size());
         return true;
@@ -88,7 +97,7 @@ class Surveyor {
     double descend(Component part) {
         const Position position = walk_.top(part);
         const uint32_t size = chains_.layout().size[position], open = walk_.open_values(position);
-        if (!open) return 0;
+        if (!open || is_late()) return 0;
         Tally& tally = tallies_[position];
         const bool counts = is_new(walk_.key(part), tally);
         const Walk::Mark mark = walk_.mark();
@@ -124,6 +133,7 @@ class Surveyor {
     Meter& meter_ = Meter::current();
     Store chains_;
     Walk walk_;
+    uint64_t deadline_ = 0;
     Random random_{0};
     std::vector<Component> parts_;
     Memo<Digest, uint32_t> numbers_;

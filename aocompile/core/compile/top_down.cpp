@@ -25,15 +25,15 @@ class Search {
           member_(desk.member),
           learns_(learns),
           walk_(desk.problem, desk.chains, learns),
-          everything_(walk_.start()),
           forced_nodes_(2 * walk_.atoms().count()) {}
 
     // Nothing, if learning was switched first. What it has finished is in the cache, and it may run again.
     std::optional<Edge> run() {
-        if (!everything_) return Edge{};
+        stopped_ = false;
+        if (!everything_ && !holds(walk_.start(patience()))) return stopped_ ? std::nullopt : std::optional(Edge{});
+        if (!everything_) everything_ = walk_.everything();
         const Walk::Mark mark = walk_.mark();
         store_.meter().share_done = 0;
-        stopped_ = false;
         const Edge found = arc(*everything_, 1, kNone, 1);
         walk_.undo(mark);
         return stopped_ ? std::nullopt : std::optional(found);
@@ -45,6 +45,13 @@ class Search {
         Component part;
         Digest key;
     };
+
+    // The leader gives up on a witness that takes longer than all its work so far.
+    uint64_t patience() const { return member_ == 0 ? switch_.patience(store_.meter().steps()) : UINT64_MAX; }
+    bool holds(Walk::Outcome outcome) {
+        if ((stopped_ = outcome == Walk::Outcome::unknown)) switch_.rest(store_.meter().steps());
+        return outcome == Walk::Outcome::solved;
+    }
 
     // `share` is the part of the whole search that this is taken to be.
     Edge branch(Unsolved unsolved, double share) {
@@ -83,7 +90,7 @@ class Search {
         const Walk::Remainder* rest = walk_.divide(whole, from, chosen);
         if (!rest) return {};
         const Cost cost = rest->cost;
-        bool alive = look_up(*rest) && (unsolved_.size() == first || walk_.confirm(from));
+        bool alive = look_up(*rest) && (unsolved_.size() == first || holds(walk_.confirm(from, patience())));
         if (unsolved_.size() > first + 1) arrange(std::span(unsolved_).subspan(first));
         for (size_t next = first; next < unsolved_.size() && alive; ++next) {
             const Edge solved = branch(unsolved_[next], next + 1 == unsolved_.size() ? share : 0);
@@ -158,7 +165,7 @@ class Search {
     const bool learns_;
     bool stopped_ = false;  // if so, it returns as from a dead end, and remembers nothing on the way
     Walk walk_;
-    const std::optional<Component> everything_;
+    std::optional<Component> everything_;
     std::vector<Ref> forced_nodes_;  // by literal
 
     // Stacks that grow with the depth.

@@ -17,6 +17,7 @@ Walk::Walk(const Problem& problem, Store& chains, bool learning)
     const Lists<Position> scopes = add_functions(problem);
     chains_of_ = transpose(scopes, atoms_.variable_count());
     splitter_.emplace(atoms_, clauses, scopes);
+    is_consistent_ = solver_.start();
 }
 
 Lists<Position> Walk::add_functions(const Problem& problem) {
@@ -52,9 +53,8 @@ void Walk::add_value_costs(Ref node) {
     }
 }
 
-std::optional<Component> Walk::start() {
-    if (!solver_.start() || (learning_ && solver_.solve() != Solver::Outcome::solved)) return std::nullopt;
-    return splitter_->everything();
+Walk::Outcome Walk::start(uint64_t steps) {
+    return !is_consistent_ ? Outcome::refuted : learning_ ? solver_.solve(steps) : Outcome::solved;
 }
 
 void Walk::undo(const Mark& mark) {

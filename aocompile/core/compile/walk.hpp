@@ -37,8 +37,11 @@ class Walk {
     // The cost that all solutions share.
     Total offset() const { return offset_; }
 
-    // The whole problem, unless it is found to have no solution.
-    std::optional<Component> start();
+    using Outcome = Solver::Outcome;
+    // Comes first. If the solver has given up after `steps`, it may be called again.
+    Outcome start(uint64_t steps);
+    Component everything() { return splitter_->everything(); }
+
     Mark mark() const {
         return {solver_.trail().size(), solver_.flips().size(), changes_.size(), splitter_->mark(), solver_.level()};
     }
@@ -57,7 +60,7 @@ class Walk {
     // `from` is the length of the trail before the choice; it is 1 at the start, where nothing is `chosen`.
     const Remainder* divide(Component whole, size_t from, Position chosen);
     // Needed before any part is entered.
-    bool confirm(size_t from) { return !learning_ || solver_.repair(from) != Solver::Outcome::refuted; }
+    Outcome confirm(size_t from, uint64_t steps) { return learning_ ? solver_.repair(from, steps) : Outcome::solved; }
 
   private:
     Lists<Position> add_functions(const Problem& problem);
@@ -72,6 +75,7 @@ class Walk {
     std::optional<Splitter> splitter_;
     std::vector<Cost> costs_;  // by literal
     Total offset_ = 0;
+    bool is_consistent_;  // as far as propagation tells at the start
 
     Lists<uint32_t> chains_of_;                      // by position
     std::vector<Ref> states_;                        // by chain
