@@ -11,7 +11,7 @@ import math
 import random
 
 from _harness import Bench, cell, parser_for, print_ratios, print_table, short_name, warmed_up
-from _inputs import text_of
+from _inputs import plain_bif
 
 QUERIES, ROWS = 20, 1000
 TOLERANCE = 1e-5  # pyAgrum reads its tables in single precision
@@ -72,8 +72,7 @@ TOOLS = {"ours": ours, "pyagrum": pyagrum}
 
 
 def measure(bench, entry):
-    file, path = entry["file"], bench.scratch / f"{short_name(entry['file'])}.bif"
-    path.write_text(text_of(bench.options.corpus / file), encoding="utf-8")
+    file, path = entry["file"], plain_bif(bench, entry)
     prepared = bench.row(None, cases, file, lambda: [path])
     if "cases" not in prepared:
         return prepared, {}

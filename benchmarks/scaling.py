@@ -3,8 +3,8 @@
     python benchmarks/scaling.py CORPUS --results compiling.json
 
 Two threads are tried on the CNF files and Bayesian networks that take one thread over 2 s, and must save the same
-bytes. For CNF, the times on one thread are taken from the results of compiling.py if --results names them. The families of fixed
-width are generated; their time includes reading, and their memory is the growth of the process.
+bytes. For CNF, the times on one thread are taken from the results of compiling.py if --results names them. The families
+of fixed width are generated; their time includes reading, and their memory is the growth of the process.
 """
 
 import math
