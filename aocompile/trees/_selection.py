@@ -25,7 +25,7 @@ _STEPS_A_STATE = 10
 _MOST_UNSEEN = 12  # by which a survey is believed to fall short
 _STEPS_A_FLOW = 100_000
 # A new tree must be clearly better, since the search of the old one has begun. A survey alone is the rougher guide.
-_MARGIN, _MARGIN_OF_A_SURVEY = 0.85, 0.5
+_MARGIN, _MARGIN_OF_A_SURVEY = 0.95, 0.5
 _RECIPES = (
     (LONG, _native.Goal.shared_states),
     (SHORT, _native.Goal.states),

@@ -80,8 +80,10 @@ class Search {
         }
         if (backwards) store_.reverse(arcs);
         store_.meter().tick(4);
-        if (member_ == 0) switch_.count(store_.open() > arcs);
-        return cache_.remember(unsolved.key, store_.close(arcs, position, Form::factored));
+        const uint64_t nodes = store_.meter().nodes;
+        const Edge made = store_.close(arcs, position, Form::factored);
+        if (member_ == 0) switch_.count(!made.dead(), store_.meter().nodes != nodes);
+        return cache_.remember(unsolved.key, made);
     }
 
     // The AND for `whole` under the trail from `from` on.
