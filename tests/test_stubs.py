@@ -9,7 +9,8 @@ from aocompile.core import _native
 
 def declared(body):
     for statement in body:
-        name = statement.target.id if isinstance(statement, ast.AnnAssign) else getattr(statement, "name", "_")
+        target = statement.targets[0] if isinstance(statement, ast.Assign) else getattr(statement, "target", None)
+        name = target.id if target else getattr(statement, "name", "_")
         if not name.startswith("_"):
             yield name, statement
 
