@@ -33,7 +33,7 @@ from aocompile.trees._heuristics import Plan
 from aocompile.trees._selection import Selection
 
 _FIRST_STEPS = 1_000_000
-_OPENING_LEVELS, _BREEDING_LEVELS = range(1, 4), range(4, 12)
+_OPENING_LEVELS, _BREEDING_LEVELS = range(1, 4), range(4, 10)
 _NEARLY_DONE = 0.3  # the cache makes the rest of a search far quicker than its start
 _TOO_LOW = 2  # by which a forecast commonly is
 _IDLING_LEVELS = 4  # during breeding the leader stays this far behind, in case the forecast is far too high
