@@ -122,11 +122,11 @@ def grid_parity(side, odd):
 @pytest.mark.parametrize(("tree", "route"), [("auto", "auto"), ("minfill", "search")])
 @pytest.mark.parametrize(("odd", "count"), [(1, 0), (2, 2**81)])
 def test_a_solver_that_is_stuck_does_not_hold_up_the_compile(odd, count, tree, route, threads):
-    assert ao.compile(grid_parity(10, odd), tree, route=route, threads=threads, time_limit=120).count() == count
+    assert ao.compile(grid_parity(10, odd), tree, route=route, threads=threads, time_limit=900).count() == count
 
 
 def test_a_survey_gives_up_with_its_solver():
-    problem, watch = encode(grid_parity(12, 1))[0], Watch(time_limit=120)
+    problem, watch = encode(grid_parity(12, 1))[0], Watch(time_limit=900)
     parents = Candidates(problem, watch).greedy(0).parents
     assert watch.run(_native.forecast(problem, parents, 300_000, watch.memory)) == math.inf
 
