@@ -79,8 +79,8 @@ class Surveyor {
         return visits == 1;
     }
 
-    // An open value, and its chance.
-    std::pair<uint32_t, double> draw(Position position) {
+    // An open value.
+    uint32_t draw(Position position) {
         sums_.assign(1, 0);
         for (uint32_t value = 0; value < chains_.layout().size[position]; ++value) {
             const Lean& own = leans_[walk_.atoms().literal(position, value)];
@@ -89,7 +89,7 @@ class Surveyor {
         }
         meter_.tick(sums_.size());
         const auto above = std::ranges::lower_bound(sums_, (1 - random_.uniform()) * sums_.back());
-        return {above - sums_.begin() - 1, (above[0] - above[-1]) / sums_.back()};
+        return above - sums_.begin() - 1;
     }
 
     // Takes the first live value from a drawn one on. Returns the novelty of the probe from here down: a new key
@@ -103,7 +103,7 @@ class Surveyor {
         const Walk::Mark mark = walk_.mark();
         const uint64_t before = meter_.steps();
         const size_t first = parts_.size();
-        auto [value, chance] = draw(position);
+        uint32_t value = draw(position);
         bool alive = false;
         uint32_t tried = 0;
         for (uint32_t turn = 0; turn < size; ++turn, value = (value + 1) % size) {
