@@ -48,7 +48,6 @@ class Store {
     Store(const Store& leaders, Sharing);
 
     const Layout& layout() const { return *layout_; }
-    Cost tolerance() const { return tolerance_; }
     // Above every set. Without helpers it counts the sets.
     size_t size() const { return pool_->item_count == items_end_ ? next_item_ : pool_->item_count.load(); }
     Team* team() const { return pool_->team; }

@@ -70,7 +70,6 @@ class Memo {
         put({key, value});
         return value;
     }
-    void prefetch(const Key& key) const { __builtin_prefetch(&slots_[home(key)]); }
     bool is_full() const { return count_ * 10 >= slots_.size() * 7; }
     size_t size() const { return count_; }
     size_t bytes() const { return slots_.size() * sizeof(Slot); }
