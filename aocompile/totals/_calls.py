@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any, Literal
+from typing import Any
 
 from aocompile._errors import InputWarning
 from aocompile.compiled._weighing import PerValue
@@ -14,9 +14,8 @@ from aocompile.model._network import Network, Scope
 from aocompile.model._variables import Given, Value
 from aocompile.runtime._watch import Reporter, limited
 from aocompile.totals import _questions
+from aocompile.totals._choosing import Route
 from aocompile.totals._venues import venue_for
-
-Route = Literal["auto", "search", "elimination", "tables"]
 
 
 def _whole(network: Network | Path) -> Contents:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, Literal, TypeVar, get_args
 
 from aocompile._errors import InputError, LimitError
 from aocompile.compiler._compile import check_choice, new_race
@@ -17,21 +17,28 @@ from aocompile.compiler._race import Race
 from aocompile.core import _native
 from aocompile.model._contents import Contents
 from aocompile.model._variables import Allowed
+from aocompile.runtime._scheduler import Attempt, Scheduler
 from aocompile.runtime._tasks import Venue
 from aocompile.tables._planning import Planning, Question, allowance
 from aocompile.tables._preparing import Prepared, obstacle, prepared
 
 T = TypeVar("T")
 
-ROUTES = ("auto", "search", "elimination", "tables")
+Route = Literal["auto", "search", "elimination", "tables"]
 
 _HEAD_START = 1_500_000  # steps of the race before any planning; most models of constraints are done by then
+_FIRST_TURN = 500_000  # steps of a rival before the race begins; a model that the race ends at once loses that much
 _SHARE_FOR_PLANS = 1 / 3  # of the steps of a round of the race
 _SOON = 2e9  # steps; on a dense network, a race for less than this is not worth choosing its tree
 
 
 class _TablesAreDue(Exception):
     pass
+
+
+class _Answered(Exception):
+    def __init__(self, result: Any) -> None:
+        self.result = result
 
 
 class Choice:
@@ -46,7 +53,7 @@ class Choice:
         venue: Venue,
         wanted: Sequence[bool] = (),
     ) -> None:
-        check_choice("route", route, ROUTES)
+        check_choice("route", route, get_args(Route))
         self._network, self._allowed, self._question, self._wanted = network, allowed, question, wanted
         self._venue, self._watch = venue, venue.watch
         resumed = venue.checkpoint.route if venue.checkpoint else None
@@ -72,14 +79,32 @@ class Choice:
     def race(self) -> Race:
         return new_race(self._network, self._allowed, "factored", self._route, self._venue.threads, self._watch)
 
-    def answer(self, by_tables: Callable[[_native.TablePlan], T], by_race: Callable[[Race], T]) -> T:
+    def answer(
+        self,
+        by_tables: Callable[[_native.TablePlan], T],
+        by_race: Callable[[Race], T],
+        rivals: Sequence[Attempt[T]] = (),
+    ) -> T:
+        """``rivals`` find the answer in some other way. After each round of the race they get their share of its steps."""
         if self._route != "tables" and not (self._has_tables and self._is_dense_and_cheap()):
-            race = self.race()
-            if self._has_tables and self._question != "solutions":  # samples must not depend on who wins
-                race.after_round, race.before_splitting = self._after_round, self._before_splitting
+            race, scheduler = self.race(), Scheduler(self._watch)
+            may_give_way = self._has_tables and self._question != "solutions"  # samples must not depend on who wins
+
+            def after_round(steps: int) -> bool:
+                for rival in rivals if self._route == "auto" else ():
+                    if not rival.failed and scheduler.run(rival, max(2 * steps, _FIRST_TURN) * rival.share()):
+                        raise _Answered(rival.result)
+                return may_give_way and self._after_round(steps)
+
+            race.after_round = after_round
+            if may_give_way:
+                race.before_splitting = self._before_splitting
             try:
-                with self._watch:
+                with self._watch, scheduler:
                     return by_race(race)
+            except _Answered as answered:
+                result: T = answered.result
+                return result
             except _TablesAreDue:
                 pass
             except LimitError:  # unless it is the time, the diagram does not fit where the tables may
