@@ -11,7 +11,7 @@ from aocompile._version import __version__
 from aocompile.cli._run import Run
 from aocompile.model._variables import nearest
 from aocompile.optimize._options import Bound, Method, Ordering
-from aocompile.totals._choosing import ROUTES
+from aocompile.totals._choosing import Route
 from aocompile.trees._heuristics import HEURISTICS
 
 _SUMMARY = "Compile networks into AND/OR decision diagrams, and query them fast."
@@ -65,7 +65,7 @@ def _common_flags() -> _Parser:
     add("--maximize", "--maximise", action="append", default=[], metavar="NAME", help="the same as a gain")
     add("--tree", choices=HEURISTICS, default="auto", help="how to choose the pseudo tree (auto)")
     add("--form", choices=("factored", "classic"), default="factored", help="the diagram's form (factored)")
-    add("--route", choices=ROUTES, default="auto", help="how to compile; tables answers without a diagram (auto)")
+    add("--route", choices=get_args(Route), default="auto", help="how to compile; tables answers without a diagram (auto)")
     add("--time-limit", type=float, metavar="SECONDS", help="stop after so long (no limit)")
     add("--memory-limit", type=float, metavar="MB", help="stop at so much memory (three fifths of the machine's)")
     add("--threads", type=int, metavar="N", help="how many threads to use (all cores)")
