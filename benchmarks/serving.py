@@ -2,8 +2,9 @@
 
     python benchmarks/serving.py CORPUS/xcsp/renault-big.xcsp21.xml.gz CORPUS/uvl/automotive01.uvl.gz
 
-A click is timed from the event until the frame after its answer has been drawn. The clients' answers are compared
-with those of a diagram that this process compiles. The exit status is 1 if one is wrong, or if the stop is not clean.
+A click is timed from the event until the frame after its answer has been drawn. The browser has finished starting
+before it opens the page, and the page's first click counts too. The clients' answers are compared with those of a
+diagram that this process compiles. The exit status is 1 if one is wrong, or if the stop is not clean.
 """
 
 import argparse
@@ -43,9 +44,22 @@ CLICK = """async (share) => {
 }"""
 
 
+def wait_until_started(browser):
+    """A new Chromium loads its own interface for a second or two, which a customer's browser has long since done."""
+    session, before = browser.new_browser_cdp_session(), 0
+    for _ in range(60):
+        used = sum(own["cpuTime"] for own in session.send("SystemInfo.getProcessInfo")["processInfo"])
+        if abs(used - before) < 0.05:
+            return
+        before = used
+        time.sleep(0.5)
+
+
 def click_milliseconds(url, clicks):
     with sync_playwright() as driver:
-        page, chance = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page(), random.Random(1)
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        page, chance = browser.new_page(), random.Random(1)
+        wait_until_started(browser)
         page.goto(url)
         page.wait_for_selector("body[aria-busy=false]")
         return [page.evaluate(CLICK, chance.random()) for _ in range(clicks)]

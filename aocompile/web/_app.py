@@ -1,8 +1,10 @@
 """The routes of the page and of the API."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterable
+import gc
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
 from importlib.resources import files
 from typing import Any
 
@@ -47,6 +49,19 @@ async def _misshapen(_: Request, error: Any) -> Response:
     return refusal(422, "; ".join(f"{'.'.join(map(str, own['loc']))}: {own['msg']}" for own in error.errors()[:5]))
 
 
+@asynccontextmanager
+async def _serving(_: FastAPI) -> AsyncIterator[None]:
+    """Keeps the garbage collector off the model and the modules, since a walk over them takes as long as five answers.
+
+    A mounted app gets no such call, so the process of the user's own app is left alone.
+    """
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+
+
 def app_for(configurator: Configurator, hosts: Iterable[str], seconds: float | None = None) -> FastAPI:
     limit = _SECONDS if seconds is None else positive_number("request_seconds", "seconds", seconds)
     description = bytes(reply(configurator.model()).body)
@@ -57,6 +72,7 @@ def app_for(configurator: Configurator, hosts: Iterable[str], seconds: float | N
         version=__version__,
         docs_url=None,
         redoc_url=None,
+        lifespan=_serving,
         responses={"4XX": {"model": schemas.Refusal}, 503: {"model": schemas.Refusal}},
         exception_handlers={RequestValidationError: _misshapen},
     )

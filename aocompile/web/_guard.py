@@ -20,7 +20,8 @@ _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([^:\[\]]+))(?::\d*)?")
 
 def reply(data: object, status: int = 200) -> Response:
     """JSON in ASCII, since a name may hold half a surrogate pair, which UTF-8 cannot."""
-    return Response(json.dumps(data, separators=(",", ":")), status, media_type="application/json")
+    text = json.dumps(data, separators=(",", ":"), check_circular=False)
+    return Response(text, status, media_type="application/json")
 
 
 def refusal(status: int, cause: str) -> Response:

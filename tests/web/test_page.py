@@ -1,6 +1,7 @@
 """The page in headless Chromium, by mouse and by keyboard."""
 
 import json
+import re
 import shutil
 import socket
 import threading
@@ -68,6 +69,7 @@ def test_choose_conflict_repair_undo_and_reload(page, use):
     shows(page, Manual="chosen", Electric="out")
     use(page.locator("#undo"))
     shows(page, Electric="chosen", Manual="out")
+    expect(page).to_have_url(re.compile("Electric"))
     page.reload()
     shows(page, Electric="chosen", Manual="out")
     use(option(page, "Diesel"))
@@ -94,6 +96,10 @@ def test_markup_a_wide_range_and_a_damaged_link(page):
     expect(page.get_by_text("Open: 1000 to 2999")).to_be_visible()
     expect(page.locator("#choices")).to_contain_text(f"{MARKUP}: <b>bold</b>")
     expect(page.locator("img, b")).to_have_count(0)
+    page.get_by_role("spinbutton").fill("5")
+    page.keyboard.press("Enter")
+    page.get_by_text("Keep my choices").click()
+    expect(page.get_by_role("spinbutton")).to_have_value("")
     page.get_by_role("spinbutton").fill("5")
     page.keyboard.press("Enter")
     page.locator("#repairs button").click()

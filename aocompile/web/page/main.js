@@ -86,8 +86,14 @@ async function show(next) {
   const { given, by, seed } = next;
   [state, completion] = await Promise.all([ask("state", given), by && ask("complete", given, { by, seed })]);
   view = next;
+  // A new address costs the browser more than the whole drawing does, so it waits until the frame is out.
+  requestAnimationFrame(() => setTimeout(writeAddress));
+}
+
+function writeAddress() {
+  const { given, by, seed } = view;
   const link = given.size || by ? `#${encodeURIComponent(JSON.stringify({ given: [...given], by, seed }))}` : "";
-  history.replaceState(null, "", location.pathname + location.search + link);
+  if (link !== location.hash) history.replaceState(null, "", location.pathname + location.search + link);
 }
 
 async function go(next) {
@@ -127,9 +133,9 @@ async function pick({ name }, value, toggles) {
   $("dialog").showModal();
 }
 
-async function followLink() {
+async function followLink(hash) {
   try {
-    const { given, by, seed } = JSON.parse(decodeURIComponent(location.hash.slice(1)) || '{"given": []}');
+    const { given, by, seed } = JSON.parse(decodeURIComponent(hash.slice(1)) || '{"given": []}');
     await show({ given: new Map(given), by, seed });
   } catch (error) {
     await show(view);
@@ -147,6 +153,7 @@ function download() {
 }
 
 async function copyLink() {
+  writeAddress();
   try {
     await navigator.clipboard.writeText(location.href);
     $("#link").textContent = "Copied";
@@ -173,6 +180,6 @@ act(async () => {
   $("#reset").onclick = () => act(() => go({ given: new Map() }));
   $("#download").onclick = () => act(download);
   $("#link").onclick = copyLink;
-  addEventListener("hashchange", () => act(followLink));
-  await followLink();
+  addEventListener("hashchange", ({ newURL }) => act(() => followLink(new URL(newURL).hash)));
+  await followLink(location.hash);
 });

@@ -19,6 +19,15 @@ export function element(tag, parent, text = "", className = "") {
 
 const gcd = (a, b) => (b ? gcd(b, a % b) : a);
 
+function same(one, other) {
+  if (!Array.isArray(one) || !Array.isArray(other)) return one === other;
+  if (one.length !== other.length) return false;
+  for (let place = 0; place < one.length; place++) {
+    if (one[place] !== other[place] && !same(one[place], other[place])) return false;
+  }
+  return true;
+}
+
 function blockIn(parent) {
   const last = parent.lastChild;
   return last && last.childElementCount < BLOCK ? last : element("div", parent, "", "block");
@@ -47,7 +56,8 @@ function percent(share) {
 class Row {
   constructor(variable, card, depth, model, pick) {
     const { name, values, feature } = variable;
-    Object.assign(this, { variable, name, card, model, cells: [] });
+    Object.assign(this, { variable, name, card, model, cells: [], field: null, facts: null });
+    this.rivalry = feature?.kind === "alternative" ? feature.group : undefined;
     this.words = name.toLowerCase();
     this.node = element("div", blockIn(card), "", "row");
     this.node.dataset.name = name;
@@ -92,15 +102,23 @@ class Row {
   // `switchable` says that the row's own choice, or a rival's, is what hides its other values.
   draw(state, given, filled, switchable) {
     const { name } = this;
-    const options = state.options[name], prices = state.prices?.[name], shares = state.probabilities?.[name];
+    const facts = [
+      state.options[name], state.prices?.[name], state.probabilities?.[name], given.get(name), filled?.[name], switchable,
+    ];
+    if (!this.field && same(facts, this.facts)) return; // a field may hold a number that was refused
+    this.facts = facts;
+    this.redraw(...facts);
+  }
+
+  redraw(options, prices, shares, chosen, suggested, switchable) {
     const places = new Map(options.map((value, place) => [value, place]));
     for (const cell of this.cells) {
       const place = places.get(cell.value);
       let status = "open";
-      if (given.get(name) === cell.value) status = "chosen";
+      if (chosen === cell.value) status = "chosen";
       else if (place === undefined) status = switchable ? "other" : "out";
       else if (options.length === 1) status = "forced";
-      else if (filled?.[name] === cell.value) status = "filled";
+      else if (suggested === cell.value) status = "filled";
       const share = shares?.[place] ?? 0;
       let note = prices ? "\u00a0" : "";
       if (shares) note = percent(share);
@@ -117,11 +135,12 @@ class Row {
     }
     if (this.field) {
       const numbers = options.filter(Number.isInteger);
-      const implied = options.length === 1 ? options[0] : filled?.[name];
+      const implied = options.length === 1 ? options[0] : suggested;
       // Alternatives arrive late, and must not overwrite what is being typed.
-      if (switchable || !given.has(name)) this.field.value = Number.isInteger(given.get(name)) ? given.get(name) : "";
+      if (switchable || chosen === undefined) this.field.value = Number.isInteger(chosen) ? chosen : "";
       this.field.placeholder = implied ?? "";
-      this.field.dataset.state = given.has(name) || implied === undefined ? "open" : options.length > 1 ? "filled" : "forced";
+      const isOpen = chosen !== undefined || implied === undefined;
+      this.field.dataset.state = isOpen ? "open" : options.length > 1 ? "filled" : "forced";
       const price = prices?.length ? ` · ${this.priceNote(prices)}` : "";
       this.open.textContent = `${switchable ? "Chosen" : "Open"}: ${spans(numbers) || "no number"}${price}`;
     }
@@ -158,21 +177,20 @@ export class Options {
 
   // The group in which selecting this feature deselects the others, if there is one.
   rivalry(name) {
-    const feature = this.rows.get(name)?.variable.feature;
-    return feature?.kind === "alternative" ? feature.group : undefined;
+    return this.rows.get(name)?.rivalry;
   }
 
   draw(state, given, filled) {
     const taken = new Set([...given].filter(([, value]) => value === true).map(([name]) => this.rivalry(name)));
     taken.delete(undefined);
-    for (const [name, row] of this.rows) row.draw(state, given, filled, given.has(name) || taken.has(this.rivalry(name)));
+    this.rows.forEach((row, name) => row.draw(state, given, filled, given.has(name) || taken.has(row.rivalry)));
   }
 
   // Draws what could replace one choice, from the `state` that holds without that choice.
   drawAlternatives(name, state, given) {
     const group = given.get(name) === true ? this.rivalry(name) : undefined;
     for (const [other, row] of this.rows) {
-      if (other === name || (group && !given.has(other) && this.rivalry(other) === group)) row.draw(state, given);
+      if (other === name || (group && !given.has(other) && row.rivalry === group)) row.draw(state, given);
     }
   }
 
