@@ -23,7 +23,7 @@ _BEHIND = 0.3
 def searches(contest: _native.Contest, parents: list[int] | None, options: Options, watch: Watch) -> list[Attempt[Any]]:
     def share(own: int) -> float:
         lowers = contest.lowers
-        return _BEHIND if options.bound == "auto" and 0 < lowers[1 - own] > lowers[own] else 1
+        return _BEHIND if options.bound == "auto" and 0 < max(lowers) > lowers[own] else 1
 
     attempts = []
     if options.bound == "auto" or options.bound in TREE_BOUNDS:
@@ -31,9 +31,11 @@ def searches(contest: _native.Contest, parents: list[int] | None, options: Optio
         settings = (kind, options.i_bound or 0, options.caching, options.cost_shifting)
         attempts.append(Attempt(partial(contest.search_tree, parents, *settings, watch.memory), partial(share, 0)))
     if options.bound not in TREE_BOUNDS:
-        flags = (options.bound != "mfdac", options.ordering == "dynamic", options.caching)
+        flags = (options.bound != "mfdac", options.ordering == "dynamic", options.caching, options.cost_shifting)
         start = partial(contest.search_with_consistency, parents, *flags, watch.memory)
         attempts.append(Attempt(start, partial(share, 1)))
+    if options.bound == "auto" and parents is None:
+        attempts.append(Attempt(partial(contest.search_with_cuts, watch.memory), partial(share, 2), is_complete=False))
     return attempts
 
 

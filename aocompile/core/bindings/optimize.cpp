@@ -43,8 +43,9 @@ void bind_optimize(nb::module_& module) {
         .def_prop_ro("lower", [](const Contest& contest) { return as_int(contest.in_problem(contest.lower())); })
         .def_prop_ro("lowers",
                      [](const Contest& contest) {
-                         return std::pair(contest.lower_by(Strategy::tree_search),
-                                          contest.lower_by(Strategy::consistency));
+                         return std::tuple(contest.lower_by(Strategy::tree_search),
+                                           contest.lower_by(Strategy::consistency),
+                                           contest.lower_by(Strategy::cutting));
                      })
         .def_prop_ro("improvements", improvements)
         .def("forget_improvements", [](Contest& contest) { contest.improvements.clear(); })
@@ -57,11 +58,13 @@ void bind_optimize(nb::module_& module) {
             nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg())
         .def(
             "search_with_consistency",
-            [](Held contest, GivenTree tree, bool existential, bool dynamic, bool caches, Memory memory) {
-                const ConsistencyOptions options{tree, existential, dynamic, caches};
+            [](Held contest, GivenTree tree, bool existential, bool dynamic, bool caches, bool shifts, Memory memory) {
+                const ConsistencyOptions options{tree, existential, dynamic, caches, shifts};
                 return strategy(contest, memory, [=](Contest& own) { search_with_consistency(own, options); });
             },
-            nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg())
+            nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg())
+        .def("search_with_cuts",
+             [](Held contest, Memory memory) { return strategy(contest, memory, search_with_cuts); })
         .def("satisfy_clauses",
              [](Held contest, Shared<Problem> problem, Memory memory) {
                  return strategy(contest, memory, [=](Contest& own) { satisfy_clauses(own, *problem); });

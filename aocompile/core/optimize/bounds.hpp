@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 
 #include "optimize/tree.hpp"
 
@@ -81,5 +82,7 @@ void join_and_level(Buckets& buckets, const Tree& tree, Capacity capacity, uint6
 Network refined(const Network& network, Cost grain);
 // Min-sum diffusion: the same function, with tables that agree better on the cost of each value.
 void diffuse(Network& network, uint64_t effort);
+// The same function, with as much in its constant as some steps of moving costs can gather. `report` gets that often.
+Network gathered(const Network& network, uint64_t effort, const std::function<void(Cost)>& report);
 
 }  // namespace ao::optimize

@@ -25,9 +25,9 @@ Parents paths(const Network& network, bool by_part) {
     return parents;
 }
 
-Branching::Branching(Contest& contest, const Parents& parents, Options options)
+Branching::Branching(Contest& contest, const Network& network, const Parents& parents, Options options)
     : contest_(contest),
-      network_(contest.network()),
+      network_(network),
       options_(options),
       tree_(network_, parents),
       state_(network_, tree_.place, options.existential),

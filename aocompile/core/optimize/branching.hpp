@@ -9,17 +9,10 @@
 
 #include "optimize/consistency.hpp"
 #include "optimize/contest.hpp"
+#include "optimize/frontier.hpp"
 #include "optimize/tree.hpp"
 
 namespace ao::optimize {
-
-// The variable's value lies in a closed range, or outside it.
-struct Decision {
-    Variable variable;
-    uint32_t low, high;
-    bool inside;
-    Decision opposite() const { return {variable, low, high, !inside}; }
-};
 
 class Branching {
   public:
@@ -29,7 +22,8 @@ class Branching {
     // Called with a branch that is left unexplored, as the decisions from where `explore` started, and its bound.
     using Deferred = std::function<void(std::span<const Decision>, Cost)>;
 
-    Branching(Contest& contest, const Parents& parents, Options options);
+    // `network` gives each assignment the same cost as that of the contest.
+    Branching(Contest& contest, const Network& network, const Parents& parents, Options options);
 
     // Solves all independent parts of the network but the largest, which `explore` works on. False if that shows
     // that there is no better solution.

@@ -7,11 +7,12 @@ constexpr int kBitsGained = 4;
 
 Contest::Contest(const Problem& problem, Total limit, bool eliminates, bool keeps_all)
     : flat_(flatten(problem)), keeps_all_(keeps_all) {
+    if (flat_.quantum > 1) resolution_ = flat_.network.tables.size();
     limit = (limit - flat_.offset + flat_.quantum - 1) / flat_.quantum;
     upper_ = std::clamp<Total>(limit, 0, kInfinite);
     const bool adds_past = flat_.network.constant != kInfinite && flat_.network.highest() >= kInfinite;
     flat_.overflowed = limit > kInfinite && (flat_.overflowed || adds_past);
-    reduction_.drop_values(flat_.network, upper_);
+    reduction_.drop_values(flat_.network, upper_, eliminates);
     if (eliminates) reduction_.eliminate(flat_.network);
     upper_ = std::min<Total>(upper_, flat_.network.highest() + 1);
     lower_ = std::min(flat_.network.constant, upper_);

@@ -8,7 +8,7 @@
 
 namespace ao::optimize {
 
-enum class Strategy { tree_search, consistency };
+enum class Strategy { tree_search, consistency, cutting };
 
 struct Improvement {
     Values values;  // of the problem
@@ -31,6 +31,9 @@ class Contest {
     // A contest that is opened with that solution's cost as its limit forbids them instead.
     bool is_needlessly_coarse() const { return upper_ < coarse_below_; }
 
+    // Weights were rounded in each table, so totals that differ by no more than this cannot be told apart.
+    Cost resolution() const { return resolution_; }
+
     // Only solutions that cost less are still of interest.
     Cost upper() const { return upper_; }
     Cost lower() const { return lower_; }
@@ -51,8 +54,8 @@ class Contest {
     Flattened flat_;
     Reduction reduction_;
     bool keeps_all_;
-    Cost upper_, lower_, coarse_below_ = 0;
-    std::array<Cost, 2> lowers_{};
+    Cost upper_, lower_, coarse_below_ = 0, resolution_ = 0;
+    std::array<Cost, 3> lowers_{};
     std::optional<Values> best_;
 };
 

@@ -55,7 +55,7 @@ class Neighbourhoods {
 }  // namespace
 
 void search_neighbourhoods(Contest& contest) {
-    Branching search(contest, paths(contest.network(), false), {true, true, false});
+    Branching search(contest, contest.network(), paths(contest.network(), false), {true, true, false});
     Neighbourhoods neighbourhoods(contest.network());
     bool is_open = search.start();
     if (is_open) contest.offer(search.state().guess());

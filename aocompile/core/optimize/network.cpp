@@ -45,4 +45,20 @@ Lists<Variable> Network::scopes() const {
     return scopes;
 }
 
+Vector<Vector<uint32_t>> Network::tables_by_variable() const {
+    Vector<Vector<uint32_t>> lists(count());
+    for (uint32_t table = 0; table < tables.size(); ++table) {
+        for (Variable variable : tables[table].scope) lists[variable].push_back(table);
+    }
+    return lists;
+}
+
+Vector<bool> Network::chained() const {
+    Vector<bool> flags(count());
+    for (const Chain& chain : chains) {
+        for (Variable variable : chain.scope) flags[variable] = true;
+    }
+    return flags;
+}
+
 }  // namespace ao::optimize

@@ -38,6 +38,9 @@ struct Network {
     Total highest() const;
     // Of the tables and chains that tie variables together.
     Lists<Variable> scopes() const;
+    Vector<Vector<uint32_t>> tables_by_variable() const;
+    // By variable: whether it is in a chain.
+    Vector<bool> chained() const;
     // Everything but the tables.
     Network outline() const { return {sizes, constant, {}, chains, nodes}; }
 
@@ -59,11 +62,19 @@ Flattened flatten(const Problem& problem);
 // Whether a clause, or any function, on these variables is sure to become a table rather than a chain.
 bool is_tabulated(const Scope& scope, std::span<const uint32_t> sizes, bool is_clause);
 
+struct Replacement {
+    Variable variable;
+    uint32_t worse, better;
+};
+// Takes values from `live`, none of whose lists is empty. Making the replacements in order makes no solution dearer.
+Vector<Replacement> drop_dominated(const Network& network, Vector<Values>& live);
+
 // Makes a network smaller without changing its optimum, and turns solutions back.
 class Reduction {
   public:
-    // Drops the values that no solution below `limit` has. A variable with one value left is in no table.
-    void drop_values(Network& network, Cost limit);
+    // Drops the values that no solution below `limit` has, and perhaps those that another is as good as. A variable
+    // with one value left is in no table.
+    void drop_values(Network& network, Cost limit, bool by_dominance = false);
     // Eliminates the variables for which that makes no table of more variables. Each is left with one value.
     void eliminate(Network& network);
     // By variable: the values that `drop_values` left.
@@ -75,6 +86,7 @@ class Reduction {
   private:
     Vector<Values> kept_;  // by variable
     Vector<uint32_t> sizes_;
+    Vector<Replacement> replacements_;
     Vector<Table> eliminated_;  // each ends in its variable
 };
 

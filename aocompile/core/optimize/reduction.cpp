@@ -1,5 +1,5 @@
-// What is done once before any search: arc consistency on the forbidden entries, and the cheap eliminations.
-// The variables of chains keep their values, and stay.
+// What is done once before any search: arc consistency on the forbidden entries, dead-end elimination, and the cheap
+// eliminations of variables. The variables of chains keep their values, and stay.
 
 #include "optimize/network.hpp"
 
@@ -10,27 +10,11 @@ constexpr double kEliminationEntries = 1 << 18;
 
 using Flags = Vector<Vector<bool>>;
 
-Vector<Vector<uint32_t>> tables_by_variable(const Network& network) {
-    Vector<Vector<uint32_t>> tables(network.count());
-    for (uint32_t table = 0; table < network.tables.size(); ++table) {
-        for (Variable variable : network.tables[table].scope) tables[variable].push_back(table);
-    }
-    return tables;
-}
-
-Vector<bool> chained(const Network& network) {
-    Vector<bool> flags(network.count());
-    for (const Chain& chain : network.chains) {
-        for (Variable variable : chain.scope) flags[variable] = true;
-    }
-    return flags;
-}
-
 // Forbids every entry that has a value without support.
 Flags supported_values(Network& network) {
     Flags alive;
     for (uint32_t size : network.sizes) alive.emplace_back(size, true);
-    const auto tables = tables_by_variable(network);
+    const auto tables = network.tables_by_variable();
     Vector<uint32_t> pending(network.tables.size());
     std::iota(pending.begin(), pending.end(), 0);
     Vector<bool> is_pending(pending.size(), true);
@@ -96,19 +80,20 @@ void tidy(Network& network) {
 
 }  // namespace
 
-void Reduction::drop_values(Network& network, Cost limit) {
+void Reduction::drop_values(Network& network, Cost limit, bool by_dominance) {
     for (Table& table : network.tables)
         std::ranges::replace_if(table.costs, [&](Cost c) { return c >= limit; }, kInfinite);
     const Flags alive = supported_values(network);
-    const Vector<bool> stays = chained(network);
+    const Vector<bool> stays = network.chained();
     kept_.resize(network.count());
     for (Variable variable = 0; variable < network.count(); ++variable) {
         for (uint32_t value = 0; value < network.sizes[variable]; ++value) {
             if (alive[variable][value] || stays[variable]) kept_[variable].push_back(value);
         }
         if (kept_[variable].empty()) kept_[variable].push_back(0);
-        sizes_.push_back(kept_[variable].size());
     }
+    if (by_dominance) replacements_ = drop_dominated(network, kept_);
+    for (const Values& kept : kept_) sizes_.push_back(kept.size());
     for (Table& table : network.tables) {
         Scope scope = table.scope;
         std::erase_if(scope, [&](Variable variable) { return sizes_[variable] == 1; });
@@ -123,8 +108,8 @@ void Reduction::drop_values(Network& network, Cost limit) {
 }
 
 void Reduction::eliminate(Network& network) {
-    auto tables = tables_by_variable(network);
-    const Vector<bool> stays = chained(network);
+    auto tables = network.tables_by_variable();
+    const Vector<bool> stays = network.chained();
     Tabulator tabulator(sizes_);
     Scope pending(network.count());
     std::iota(pending.begin(), pending.end(), 0);
@@ -164,6 +149,9 @@ void Reduction::eliminate(Network& network) {
 }
 
 Values Reduction::reduce(Values values) const {
+    for (const auto& [variable, worse, better] : replacements_) {
+        if (values[variable] == worse) values[variable] = better;
+    }
     for (Variable variable = 0; variable < values.size(); ++variable) {
         const Values& kept = kept_[variable];
         values[variable] = (std::ranges::lower_bound(kept, values[variable]) - kept.begin()) % kept.size();

@@ -19,9 +19,12 @@ void search_tree(Contest& contest, const TreeOptions& options);
 
 struct ConsistencyOptions {
     GivenTree tree;
-    bool existential, dynamic, caches;
+    bool existential, dynamic, caches, shifts;
 };
 void search_with_consistency(Contest& contest, const ConsistencyOptions& options);
+
+// Returns at once, and leaves the contest open, if the network has no useful linear relaxation.
+void search_with_cuts(Contest& contest);
 
 // Looks for better solutions near the best one. It rarely returns.
 void search_neighbourhoods(Contest& contest);
