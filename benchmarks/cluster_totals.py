@@ -2,9 +2,10 @@
 
     python benchmarks/cluster_totals.py MODEL
 
-The weight is run on one Dask worker and on two, each of one thread, on this machine. For the count, the planning and
-the tasks of one prime are timed on one core, and the time on many workers is worked out from them. All primes cost the
-same. The scheduler is charged a millisecond a task, and each worker the time that it takes to unpack the plan.
+The weight is run on one Dask worker and on two, each of one thread, on this machine. The count goes straight to the
+tables. Its tries at a plan, and the tasks of one pass, are timed in processor seconds on one core, and the time on many
+workers is worked out from them. All primes cost the same, and each task is charged for a change of prime. The scheduler
+is charged a millisecond a task, and each worker for fetching and unpacking the plan, and for clearing its memory.
 """
 
 import heapq
@@ -12,7 +13,7 @@ import math
 import pickle
 import sys
 import time
-from types import SimpleNamespace
+from statistics import median
 
 from _harness import figure, print_table
 from cluster import BYTES_A_SECOND, SECONDS_A_TASK
@@ -26,9 +27,9 @@ from aocompile.tables._job import Job, count_slices, weigh_slices
 from aocompile.tables._residues import primes, primes_needed
 
 
-def timed(function, *arguments, **options):
-    start = time.perf_counter()
-    return function(*arguments, **options), time.perf_counter() - start
+def timed(function, *arguments, clock=time.process_time, **options):
+    start = clock()
+    return function(*arguments, **options), clock() - start
 
 
 def on_workers(model, workers):
@@ -36,7 +37,7 @@ def on_workers(model, workers):
 
     cluster = LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
     with cluster, Client(cluster) as client:
-        return timed(ao.log10_weight, model, client=client, threads=1)
+        return timed(ao.log10_weight, model, client=client, threads=1, clock=time.perf_counter)
 
 
 def spread(seconds, workers):
@@ -46,17 +47,41 @@ def spread(seconds, workers):
     return max(free)
 
 
+class Workers:
+    """Stands in for a cluster in planning. It makes the tries one by one, and notes the time that workers save."""
+
+    def __init__(self, threads):
+        self.threads, self.saved = threads, 0.0
+
+    def least(self, function, arguments, job):
+        sent, start = pickle.dumps(job), time.process_time()
+        shared, unpacking = timed(pickle.loads, sent)
+        pairs, seconds = zip(*(timed(function, limited(), own, shared) for own in arguments), strict=True)
+        best = min(pairs, key=lambda pair: pair[0])[1]
+        moving = (len(sent) * copies(self.threads) + len(best)) / BYTES_A_SECOND + len(pairs) * SECONDS_A_TASK
+        self.saved += time.process_time() - start - (moving + unpacking + spread(seconds, self.threads))
+        return [key for key, _ in pairs], best
+
+
+def copies(workers):
+    """One after another, since each worker that has the data passes it on."""
+    return 1 + math.log2(workers)
+
+
 def project(model, workers):
     with limited() as watch:
-        venue = Venue(1, watch, SimpleNamespace(threads=workers))
-        plan, serial = timed(lambda: plan_for(contents_in(model), {}, "count", venue))
+        venue = Venue(1, watch, cluster := Workers(workers))
+        plan, planning = timed(lambda: plan_for(contents_in(model), {}, "count", venue))
         sent = pickle.dumps(Job(plan, 0))
         job, unpacking = timed(pickle.loads, sent)
-        weighed, first = zip(*(timed(weigh_slices, watch, task, job) for task in job.tasks()), strict=True)
-        one = [timed(count_slices, watch, task, job)[1] for task in job.tasks(next(primes()))]
+        weighed, first = zip(*(timed(weigh_slices, watch, task, job) for task in job.tasks(finest=True)), strict=True)
+        pairs = zip(primes(), job.tasks(), strict=False)
+        one = [timed(count_slices, watch, task._replace(prime=prime), job)[1] for prime, task in pairs]
     passes = primes_needed(max(*weighed[0].shared, max(own.log for own in weighed) + math.log(len(first)))) + 1
-    sweeping = len(sent) / BYTES_A_SECOND + unpacking + spread(first, workers) + spread(one * passes, workers)
-    return workers, serial, passes * len(one), serial + sweeping
+    clearing = max(first[0] - median(first), 0)
+    sending = 2 * (len(sent) * copies(workers) / BYTES_A_SECOND + unpacking + clearing)  # for each kind of pass
+    sweeping = sending + spread([first[0] - clearing, *first[1:]], workers) + spread(one * passes, workers)
+    return workers, planning - cluster.saved, passes * len(one), planning - cluster.saved + sweeping
 
 
 if __name__ == "__main__":

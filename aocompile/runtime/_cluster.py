@@ -120,6 +120,16 @@ class Cluster:
             time.sleep(_POLL_SECONDS)
         return list(self._ask(self._client.gather, list(futures)))
 
+    def least(
+        self, function: Callable[..., tuple[Any, Any]], arguments: Sequence[object], job: object
+    ) -> tuple[list[Any], Any]:
+        """Each call gives a key and a value. All the keys are fetched, but only the value of the least."""
+        with self:
+            shared = self.share(job)
+            pairs = [self.submit(function, argument, shared) for argument in arguments]
+            keys = self.results([self.submit(_part, 0, pair) for pair in pairs])
+            return keys, self.results([self.submit(_part, 1, pairs[keys.index(min(keys))])])[0]
+
     def _check(self) -> None:
         if self._client.status in ("closing", "closed"):
             raise LimitError(_LOST)
@@ -170,6 +180,10 @@ def _unpack(_: Watch, packed: tuple[str, bytes]) -> object:
     if packed[0] != __version__:
         raise InputError(f"a worker has aocompile {__version__}, and the client {packed[0]}; install the same one")
     return pickle.loads(packed[1])
+
+
+def _part(_: Watch, place: int, pair: tuple[object, object]) -> object:
+    return pair[place]
 
 
 def _on_worker(

@@ -36,8 +36,8 @@ def _run(venue: Venue, work: Any, tasks: list[Slices], job: Job) -> list[Any]:
         job.release()
 
 
-def _weighed(venue: Venue, job: Job) -> Weighed:
-    return reduce(Weighed.plus, (Weighed(*own) for own in _run(venue, weigh_slices, job.tasks(), job)))
+def _weighed(venue: Venue, job: Job, tasks: list[Slices]) -> Weighed:
+    return reduce(Weighed.plus, (Weighed(*own) for own in _run(venue, weigh_slices, tasks, job)))
 
 
 def weigh(
@@ -46,7 +46,7 @@ def weigh(
     """The natural logarithm of the total weight, and with ``sizes`` the marginals, unless the weight is 0."""
     if plan.offset is None:
         return -math.inf, None
-    shared, log, shares = _weighed(venue, Job(plan, unit, sizes))
+    shared, log, shares = _weighed(venue, job := Job(plan, unit, sizes), job.tasks())
     log = math.fsum([*shared, log, *map(math.log, plan.free_sizes()), -plan.offset / unit if unit else 0])
     return log, None if log == -math.inf else shares
 
@@ -55,7 +55,7 @@ def count(plan: _native.TablePlan, venue: Venue) -> int:
     """A pass in floating point says how many primes the largest factor needs. One more checks the result."""
     if plan.offset is None:
         return 0
-    shared, log, _ = _weighed(venue, job := Job(plan, 0))
+    shared, log, _ = _weighed(venue, job := Job(plan, 0), job.tasks(finest=True))
     if -math.inf in (logs := [*shared, log]):
         return 0
     moduli = list(islice(primes(), primes_needed(max(logs)) + 1))

@@ -46,9 +46,11 @@ class Job:
     def release(self) -> None:
         self._runners.clear()
 
-    def tasks(self, prime: int = 0) -> list[Slices]:
+    def tasks(self, prime: int = 0, *, finest: bool = False) -> list[Slices]:
+        """The ``finest`` are for a pass that all the other work waits for."""
         steps, slices = self.plan.cost[0], int(self.plan.cost[3])
-        size = -(-slices // max(1, min(_MOST_TASKS, int(steps / _STEPS_A_TASK))))
+        wanted = int((4 if finest else 1) * steps / _STEPS_A_TASK)
+        size = -(-slices // max(1, min(_MOST_TASKS, wanted)))
         return [Slices(prime, start, min(start + size, slices)) for start in range(0, slices, size)]
 
 

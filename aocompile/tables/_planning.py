@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from aocompile._errors import LimitError
 from aocompile.core import _native
 from aocompile.runtime._watch import Watch, spelt_seconds
+from aocompile.tables._tries import Outcome, Tries, Try
+
+if TYPE_CHECKING:
+    from aocompile.runtime._cluster import Cluster
 
 Question = Literal["weight", "count", "marginals", "solutions"]
 
@@ -21,11 +25,17 @@ _MOST_ENTRIES = {"weight": 2**27, "count": 2**27, "marginals": 2**29, "solutions
 _FIRST_TRY, _LONGEST_TRY = 150_000, 100_000_000  # steps
 _OUT_OF_REACH, _TRYING_ANYWAY = 2e12, 60_000_000  # steps; about half a day, and what is spent to bring it lower
 _STEPS_A_TASK, _OVERHEAD_OF_TASKS = 10_000_000, 0.05  # a job is sliced this finely, if that adds no more than this
+_FINER_ON_WORKERS = 2  # times; finer slices fill more workers in the first pass, and their shorter sweeps run slower
+# Planning has levelled off when new orders come within this factor of the best plan, and either they are many or
+# their round saved less than it cost. It then gets only the least share. A higher factor would miss more lucky plans.
+_ALIKE, _MANY_ORDERS, _LEAST_SHARE = 1.5, 8, 0.04
+_WORTH_SENDING = 2_000_000  # steps of a try; a shorter one ends before a round on a cluster has begun
+_MOST_TRIES = 64  # in a round; more keep the scheduler busy, and the best of them is hardly better
 
 
 def allowance(steps: float) -> float:
     """What is worth spending to avoid a job: a third of a short one, since plans differ manyfold, and 4% of a long."""
-    return max(min(steps / 3, 7e6 * (steps / 2e7) ** 0.7), 0.04 * steps)
+    return max(min(steps / 3, 7e6 * (steps / 2e7) ** 0.7), _LEAST_SHARE * steps)
 
 
 class Cost(NamedTuple):
@@ -53,20 +63,31 @@ def cost_of(plan: _native.TablePlan, question: Question) -> Cost:
 
 
 class Planning:
-    """The rounds are the same whenever they are run, and on any number of threads, and so is the final plan."""
+    """The rounds are the same whenever they are run, and on any number of threads, and so is the final plan.
+
+    That holds without a ``cluster``. With one, its workers make the tries, and the plan depends on their number.
+    """
 
     def __init__(
-        self, problem: _native.Problem, question: Question, threads: int, watch: Watch, wanted: Sequence[bool] = ()
+        self,
+        problem: _native.Problem,
+        question: Question,
+        threads: int,
+        watch: Watch,
+        wanted: Sequence[bool] = (),
+        cluster: Cluster | None = None,
     ) -> None:
-        self._problem, self._question, self._threads, self._watch = problem, question, threads, watch
+        self._question, self._threads, self._watch, self._cluster = question, threads, watch, cluster
         self._room = min(_SHARE_OF_MEMORY * watch.bytes / 8, _MOST_ENTRIES[question])
-        kinds = {"marginals": _native.Question.marginals, "solutions": _native.Question.solutions}
-        kind = kinds.get(question, _native.Question.total)
-        self._purpose = _native.Purpose(kind, question == "count", self._room, list(wanted))
-        self._best: _native.TablePlan | None = None
-        self._rounds = self._spent = 0
-        self.workers = 1
-        """That will share the job, which makes it less worth planning. Another number may give another plan."""
+        self._tries = Tries(problem, question, self._room, list(wanted))
+        self._workers = cluster.threads if cluster else 1
+        self._rounds = self._spent = self._longest = 0
+        self._is_level = False
+        self._sliced: _native.TablePlan | None = None  # a plan that came from a worker, ready to run
+
+    @property
+    def _best(self) -> _native.TablePlan | None:
+        return self._tries.best
 
     @property
     def cost(self) -> Cost | None:
@@ -79,7 +100,7 @@ class Planning:
 
     @property
     def allowance(self) -> float:
-        return allowance(self.steps / self.workers)
+        return allowance(self.steps / self._workers)
 
     @property
     def is_within_reach(self) -> bool:
@@ -95,27 +116,35 @@ class Planning:
     def _budget(self) -> float:
         if self._best is None:  # another order seldom brings back what is that far off
             return _TRYING_ANYWAY / 30
-        return self.allowance - 2 * _FIRST_TRY if self.is_within_reach else _TRYING_ANYWAY
+        if not self.is_within_reach:
+            return _TRYING_ANYWAY
+        return (_LEAST_SHARE * self.steps / self._workers if self._is_level else self.allowance) - 2 * _FIRST_TRY
 
     def _round(self) -> None:
-        """One plan from a new order and one from the best so far. As tries get longer, they also get more."""
-        memory, seed = self._watch.memory, self._rounds
-        steps = min(_FIRST_TRY + self._spent // 16, _LONGEST_TRY) if seed else 0
-        tasks: list[_native.Task[_native.TablePlan | None]]
-        tasks = [_native.plan_tables(self._problem, self._purpose, self._best, steps, seed, memory)]
-        if self._best:
-            tasks.append(self._best.varied(steps, seed, memory))
-        try:
-            found = self._watch.run_all(tasks, self._threads)
-        except LimitError:  # unless it is the time, the tables of the network itself do not fit
-            self._watch.check()
-            found = []
-        self._best = min(filter(None, [self._best, *found]), key=self._rank, default=None)
-        self._rounds, self._spent = seed + 1, self._spent + sum(max(task.steps, steps) for task in tasks)
+        """Plans from new orders, and as many from the best so far. As tries get longer, they also get more."""
+        before, number = self.steps, self._rounds
+        if self._cluster and self._workers > 2 and self._longest >= _WORTH_SENDING:
+            outcomes = self._on_workers(self._cluster)
+            spent = max(own.spent for own in outcomes)  # they ran side by side
+        else:
+            steps = min(_FIRST_TRY + self._spent // 16, _LONGEST_TRY) if number else 0
+            tries = [Try(True, steps, number), Try(False, steps, number)][: 2 if self._best else 1]
+            outcomes = self._tries.on_threads(tries, self._threads, self._watch)
+            spent = sum(own.spent for own in outcomes)
+        self._rounds, self._spent, self._longest = number + 1, self._spent + spent, max(own.spent for own in outcomes)
+        fresh = sorted(own.steps for own in outcomes[::2])
+        are_alike = self._best is not None and fresh[len(fresh) // 2] < _ALIKE * self._best.cost[0]
+        self._is_level = are_alike and (len(fresh) >= _MANY_ORDERS or (before - self.steps) / self._workers < spent)
 
-    def _rank(self, plan: _native.TablePlan) -> tuple[float, float]:
-        steps, _, entries, *_ = plan.cost
-        return max(entries, self._room), steps
+    def _on_workers(self, cluster: Cluster) -> list[Outcome]:
+        earlier, width = self._best, min(self._workers, _MOST_TRIES)
+        steps = min(_FIRST_TRY + self._spent // 4, _LONGEST_TRY)
+        slicing = _STEPS_A_TASK / _FINER_ON_WORKERS, _OVERHEAD_OF_TASKS
+        tries = [Try(place % 2 == 0, steps, self._rounds * width + place // 2, slicing) for place in range(width)]
+        outcomes = self._tries.on_workers(tries, cluster, self._watch)
+        if self._best is not earlier:
+            self._sliced = self._best
+        return outcomes
 
     def may_end_in_time(self, threads: int) -> bool:
         return self.steps * SECONDS_A_STEP / (_FASTEST * threads) < self._watch.seconds_left
@@ -140,6 +169,6 @@ class Planning:
             raise LimitError(
                 f"the tables need {self.cost}, far past the time limit of {self._watch.time_limit:g} s. {advice}"
             )
-        if self._best.cost[0] < 8 * _STEPS_A_TASK:
+        if self._best is self._sliced or self._best.cost[0] < 8 * _STEPS_A_TASK:
             return self._best
         return self._watch.run(self._best.finer(_STEPS_A_TASK, _OVERHEAD_OF_TASKS, self._watch.memory))

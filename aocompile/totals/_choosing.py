@@ -71,10 +71,9 @@ class Choice:
     @cached_property
     def planning(self) -> Planning:
         venue = self._venue
-        planning = Planning(self.prepared.problem, self._question, venue.threads, self._watch, self._wanted)
-        if self._question == "count" and venue.cluster and not venue.checkpoint:  # no digit depends on the plan
-            planning.workers = venue.cluster.threads
-        return planning
+        any_plan_serves = self._question == "count" and not venue.checkpoint  # no digit depends on it
+        cluster = venue.cluster if any_plan_serves else None
+        return Planning(self.prepared.problem, self._question, venue.threads, self._watch, self._wanted, cluster)
 
     def race(self) -> Race:
         return new_race(self._network, self._allowed, "factored", self._route, self._venue.threads, self._watch)

@@ -3,6 +3,7 @@
 import errno
 import math
 import os
+import pickle
 import random
 import signal
 import subprocess
@@ -18,9 +19,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import aocompile as ao
+from aocompile.core import _native
+from aocompile.model._encoding import encode
+from aocompile.model._network import contents_of
 from aocompile.runtime import _checkpoint
 from aocompile.runtime._checkpoint import Checkpoint
+from aocompile.runtime._cluster import Cluster
+from aocompile.runtime._watch import Watch
 from aocompile.tables import _job, _planning, _residues
+from aocompile.tables._tries import Tries, Try, try_on_worker
 from aocompile.totals import _by_diagrams
 
 WIDTH, LENGTH = 7, 30
@@ -114,6 +121,31 @@ def test_a_run_is_killed_at_random_moments(grid, tmp_path):
 def test_workers_give_the_digits_of_one_thread(grid, client):
     for question in (ao.count, ao.log10_weight, ao.marginals):
         assert question(grid, route="tables", client=client) == question(grid, route="tables", threads=1)
+
+
+def test_workers_plan_a_count(grid, client, monkeypatch):
+    rounds, least = [], Cluster.least
+    monkeypatch.setattr(Cluster, "least", lambda *arguments: rounds.append(least(*arguments)) or rounds[-1])
+    monkeypatch.setattr(Cluster, "threads", 4)
+    monkeypatch.setattr(_planning, "_WORTH_SENDING", 0)
+    monkeypatch.setattr(_planning, "_OVERHEAD_OF_TASKS", 0.5)
+    monkeypatch.setattr(_planning.Planning, "_budget", lambda self: math.inf if self._rounds < 3 else 0)
+    assert ao.count(grid, route="tables", client=client) == independent_sets()
+    assert [len(outcomes) for outcomes, _ in rounds] == [4, 4, 4]
+    for outcomes, packed in rounds:
+        assert Watch().run(_native.unpack_plan(packed, Watch().memory)).cost[0] == min(outcomes).steps
+    ao.log10_weight(grid, route="tables", client=client)
+    assert len(rounds) == 3
+
+
+@given(networks.models())
+def test_tries_are_the_same_after_sending(model):
+    with Watch() as watch:
+        here = Tries(encode(contents_of(networks.build(model)))[0], "weight", 2**20, [])
+        for own in (Try(True, 0, 0), Try(False, 1000, 1), Try(False, 1000, 2), Try(True, 1000, 3)):
+            there = pickle.loads(pickle.dumps(here))
+            assert try_on_worker(watch, own, there) == try_on_worker(watch, own, here)
+            here.on_threads([own], 1, watch)
 
 
 def test_a_worker_is_killed_at_a_random_moment(grid, client, tmp_path, monkeypatch):

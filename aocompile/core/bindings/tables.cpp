@@ -74,6 +74,13 @@ void bind_plan(nb::module_& module) {
         const auto bytes = std::make_shared<View<const char>>(data);
         return new Task(bytes->size() / 128, memory, [=] { return Plan::from_bytes({bytes->data(), bytes->size()}); });
     });
+    module.def("pack_problem", [](const Problem& problem) {
+        return as_bytes(query([&] { return tables::problem_to_bytes(problem); }));
+    });
+    module.def("unpack_problem", [](nb::handle data, Memory memory) {
+        const auto bytes = std::make_shared<View<const char>>(data);
+        return new Task(0, memory, [=] { return tables::problem_from_bytes({bytes->data(), bytes->size()}); });
+    });
 }
 
 // Calls on a runner are queries, since there may be thousands of short ones.

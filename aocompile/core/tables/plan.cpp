@@ -1,7 +1,6 @@
 #include "tables/plan.hpp"
 
 #include <cmath>
-#include <cstring>
 
 namespace ao::tables {
 namespace {
@@ -58,41 +57,6 @@ std::optional<Plan> from_order(std::shared_ptr<const Network> network, const Pur
                   seed);
 }
 
-class Packer {
-  public:
-    template <class T>
-    void put(const T& number) {
-        bytes.insert(bytes.end(), reinterpret_cast<const char*>(&number), reinterpret_cast<const char*>(&number + 1));
-    }
-    void put_all(const auto& list) {
-        put(uint64_t{list.size()});
-        for (const auto& element : list) put(element);
-    }
-
-    Vector<char> bytes;
-};
-
-class Unpacker {
-  public:
-    explicit Unpacker(std::string_view bytes) : bytes_(bytes) {}
-
-    template <class T>
-    T take() {
-        require(bytes_.size() >= sizeof(T), "the plan is cut short");
-        T number;
-        std::memcpy(&number, bytes_.data(), sizeof number);
-        bytes_.remove_prefix(sizeof number);
-        return number;
-    }
-    template <class T, class List>
-    void take_all(List& list) {
-        for (uint64_t count = take<uint64_t>(); count--;) list.push_back(take<T>());
-    }
-
-  private:
-    std::string_view bytes_;
-};
-
 }  // namespace
 
 Plan::Plan(std::shared_ptr<const Network> tables, JoinTree joins, Purpose goal, Order start, bool reusable)
@@ -138,39 +102,6 @@ Plan finer_plan(Plan plan, double steps_a_slice, double overhead) {
         plan = std::move(finer);
     }
     return plan;
-}
-
-Vector<char> Plan::to_bytes() const {
-    Packer packer;
-    packer.put_all(network->sizes), packer.put_all(network->leaders);
-    packer.put(uint64_t{network->values.size()});
-    for (const Values& values : network->values) packer.put_all(values);
-    packer.put(uint64_t{network->tables.size()});
-    for (const optimize::Table& table : network->tables) packer.put_all(table.scope), packer.put_all(table.costs);
-    packer.put(network->offset), packer.put(network->is_impossible);
-    packer.put_all(tree.joins), packer.put_all(tree.sliced);
-    packer.put(purpose.question), packer.put(purpose.is_exact), packer.put(purpose.room);
-    packer.put_all(Vector<char>(purpose.wanted.begin(), purpose.wanted.end()));
-    return std::move(packer.bytes);
-}
-
-Plan Plan::from_bytes(std::string_view bytes) {
-    Unpacker from(bytes);
-    const auto network = std::make_shared<Network>();
-    from.take_all<uint32_t>(network->sizes), from.take_all<Variable>(network->leaders);
-    network->values.resize(from.take<uint64_t>());
-    for (Values& values : network->values) from.take_all<uint32_t>(values);
-    network->tables.resize(from.take<uint64_t>());
-    for (optimize::Table& table : network->tables)
-        from.take_all<Variable>(table.scope), from.take_all<Cost>(table.costs);
-    network->offset = from.take<Total>();
-    network->is_impossible = from.take<bool>();
-    JoinTree tree;
-    from.take_all<std::array<Node, 2>>(tree.joins);
-    from.take_all<Variable>(tree.sliced);
-    Purpose purpose{from.take<Question>(), from.take<bool>(), from.take<double>(), {}};
-    from.take_all<char>(purpose.wanted);
-    return Plan(network, std::move(tree), std::move(purpose), {}, false);
 }
 
 }  // namespace ao::tables

@@ -18,7 +18,7 @@ struct Purpose {
 
 struct Plan {
     Plan(std::shared_ptr<const Network> network, JoinTree tree, Purpose purpose, Order order, bool is_reusable);
-    // What `to_bytes` gave, in this version. It can be run, but not improved.
+    // What `to_bytes` gave, in this version.
     static Plan from_bytes(std::string_view bytes);
     Vector<char> to_bytes() const;
 
@@ -40,5 +40,9 @@ std::optional<Plan> fresh_plan(const Problem& problem, const Purpose& purpose, c
 Plan varied_plan(const Plan& plan, uint64_t steps, uint64_t seed);
 // With more slices, as long as they are longer than `steps_a_slice` and add at most a share of `overhead`.
 Plan finer_plan(Plan plan, double steps_a_slice, double overhead);
+
+// So that a worker can plan for a problem without preparing it again.
+Vector<char> problem_to_bytes(const Problem& problem);
+Problem problem_from_bytes(std::string_view bytes);
 
 }  // namespace ao::tables
