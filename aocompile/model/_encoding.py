@@ -98,17 +98,19 @@ def _add_costs(problem: _native.Problem, network: Contents) -> Scale:
     ranges = [_cost_range(table) for table in watched(tables)]
     spread = sum((high - low) / table.denominator for table, (low, high) in zip(tables, ranges, strict=True))
     spread += 2 * sum(map(_magnitude, network.cost_formulas))
-    unit = math.lcm(*{table.denominator for table in tables})
+    denominators = {table.denominator for table in tables}
+    unit = math.lcm(*denominators)
     if unit > 1 and unit * max(spread, 1) > 2**62:  # floats with all their digits: keep as many as fit
         unit = 10 ** max(0, math.floor(math.log10(2**62 / max(spread, 1))))
         warn_if_coarse(unit, spread or 1, "the costs are")
     bases: dict[int, int] = {}
+    ratios = {own: Fraction(sign * unit, own).as_integer_ratio() for own in denominators}
     for table, (low, high) in watched(zip(tables, ranges, strict=True), 16):
-        best, ratio = high if network.maximise else low, Fraction(sign * unit, table.denominator)
+        best, (times, over) = high if network.maximise else low, ratios[table.denominator]
         rows, default = (None, FORBIDDEN) if table.rows is None else (table.rows.tobytes(), table.default)
-        if ratio.denominator >= 2**63:
+        if over >= 2**63:
             raise InputError(f"{table.origin}: its costs are too fine for the range of the other costs")
-        problem.add_costs(table.scope, table.costs, rows, default, best, ratio.numerator, ratio.denominator)
+        problem.add_costs(table.scope, table.costs, rows, default, best, times, over)
         bases[table.denominator] = bases.get(table.denominator, 0) + best
     for formula in network.cost_formulas:
         _add_formula(problem, formula, sign * unit)

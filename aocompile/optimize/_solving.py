@@ -27,7 +27,7 @@ from aocompile.trees._candidates import simplified
 from aocompile.trees._fitting import fit
 
 _NO_LIMIT = 2**120
-_HEAD_START = 4_000_000  # steps of a search before the tables are planned; an easy network is solved by then
+_HEAD_START = 8_000_000  # steps of the searches before the tables are planned; an easy network is solved by then
 _TOO_DEAR = "the costs add up to more than the limit of 2**63; use float('inf') to forbid"
 
 
@@ -150,21 +150,22 @@ class Solving:
         contest = self._contest = watch.run(opening)
         is_constrained = network.clauses or network.tables or network.formulas or contest.has_chains
         rivals = compilers(problem, parents, watch) if compiles and is_constrained else []
-        attempts = searches(contest, parents, options, watch)
+        searching = searches(contest, parents, options, watch)
+        attempts = searching.copy()
         if options.local_search:
             attempts += [
                 LocalSearch(contest, watch),
                 *[first_solution(contest, problem, watch)] * bool(network.clauses),
             ]
         attempts += rivals
-        first = attempts[0]
 
         def is_over(attempt: Attempt[Any]) -> bool:
             if (self._collect(self.callback) or self._best is None) and isinstance(attempt, LocalSearch):
                 attempt.renew()
-            if planning and attempt is first and not contest.is_closed and attempt.due > _HEAD_START:
-                planning.improve(attempt.due / 8)
-                if planning.steps <= 2 * attempt.due:  # the others have had about as much again
+            spent = sum(own.due for own in searching)
+            if planning and attempt is searching[0] and not contest.is_closed and spent > _HEAD_START:
+                planning.improve(spent / 16)
+                if planning.steps <= spent:
                     raise _TablesAreDue
             return contest.is_closed or contest.is_needlessly_coarse
 

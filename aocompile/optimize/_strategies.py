@@ -17,15 +17,28 @@ _TREE_STEPS = 1_000_000
 _COMPILING: dict[Route, float] = {"search": 0.4, "elimination": 0.2}
 """The shares of the routes. They win less often than a search, and their steps take longer."""
 _BEHIND = 0.3
-"""The share of the search whose lower bound is the weaker. The other usually finishes first."""
+"""The share of a search whose lower bound is not the highest. The one in the lead usually finishes first."""
+_BEHIND_CUTS = (0.2, 0.08)
+"""The shares of mini-buckets and of EDAC while branch-and-cut leads. Its bound holds all that EDAC sees."""
+_TRIAL_STEPS, _ON_TRIAL, _AFTER_TRIAL = 8_000_000, 0.7, 0.08
+"""The steps of branch-and-cut until its first review, and its shares while it is behind."""
+
+
+def _is_led_by_cuts(contest: _native.Contest) -> bool:
+    *others, own = contest.lowers
+    return own > max(others)
 
 
 def searches(contest: _native.Contest, parents: list[int] | None, options: Options, watch: Watch) -> list[Attempt[Any]]:
     def share(own: int) -> float:
         lowers = contest.lowers
-        return _BEHIND if options.bound == "auto" and 0 < max(lowers) > lowers[own] else 1
+        if options.bound != "auto":
+            return 1
+        if _is_led_by_cuts(contest):
+            return _BEHIND_CUTS[own]
+        return _BEHIND if 0 < lowers[1 - own] > lowers[own] else 1
 
-    attempts = []
+    attempts: list[Attempt[Any]] = []
     if options.bound == "auto" or options.bound in TREE_BOUNDS:
         kind = 0 if options.bound == "auto" else TREE_BOUNDS.index(options.bound)
         settings = (kind, options.i_bound or 0, options.caching, options.cost_shifting)
@@ -35,22 +48,42 @@ def searches(contest: _native.Contest, parents: list[int] | None, options: Optio
         start = partial(contest.search_with_consistency, parents, *flags, watch.memory)
         attempts.append(Attempt(start, partial(share, 1)))
     if options.bound == "auto" and parents is None:
-        attempts.append(Attempt(partial(contest.search_with_cuts, watch.memory), partial(share, 2), is_complete=False))
+        attempts.append(BranchAndCut(contest, watch))
     return attempts
 
 
+class BranchAndCut(Attempt[bool]):
+    """Its bound rises late. So it is on trial at first, and then for as long as it is on course to catch up."""
+
+    def __init__(self, contest: _native.Contest, watch: Watch) -> None:
+        super().__init__(partial(contest.search_with_cuts, watch.memory), self._share, is_complete=False)
+        self._contest, self._is_on_trial = contest, True
+        self._next_review, self._reviewed_lower = float(_TRIAL_STEPS), 0
+
+    def _share(self) -> float:
+        *others, own = self._contest.lowers
+        if self.due > self._next_review:
+            self._is_on_trial = own - self._reviewed_lower > max(others) - own
+            self._next_review, self._reviewed_lower = 2 * self.due, own
+        return 1 if _is_led_by_cuts(self._contest) else _ON_TRIAL if self._is_on_trial else _AFTER_TRIAL
+
+
 class LocalSearch(Attempt[bool]):
-    """Its share fades until it is renewed, which it is when it finds a better solution, or there is none yet."""
+    """Its share fades until it is renewed, which it is when it finds a better solution, or there is none yet.
+
+    Branch-and-cut finds better solutions where it leads.
+    """
 
     def __init__(self, contest: _native.Contest, watch: Watch) -> None:
         super().__init__(partial(contest.search_neighbourhoods, watch.memory), self._share, is_complete=False)
-        self._due_when_renewed = 0.0
+        self._contest, self._due_when_renewed = contest, 0.0
 
     def renew(self) -> None:
         self._due_when_renewed = self.due
 
     def _share(self) -> float:
-        return 0.05 + 0.5 * ((self._due_when_renewed + 200_000) / (self.due + 200_000)) ** 2
+        share = 0.05 + 0.5 * ((self._due_when_renewed + 200_000) / (self.due + 200_000)) ** 2
+        return min(share, 0.04) if _is_led_by_cuts(self._contest) else share
 
 
 def first_solution(contest: _native.Contest, problem: _native.Problem, watch: Watch) -> Attempt[bool]:

@@ -125,6 +125,12 @@ def test_cfn_counts_a_dense_table_of_four_variables_once():
     assert set(costs(network).values()) == {3}
 
 
+def test_wcsp_cliques_allow_one_of_their_values():
+    text = "k 4 3 2 10\n2 3 2 2\n4 2 1 0 3 -1 clique 1 1 1 2 0 2 1 1 0\n2 0 2 -1 clique 1 1 1 1 1"
+    rows = product(range(2), range(3), range(2), range(2))
+    assert costs(read_text(text)) == {row: 0 for row in rows if row[0] + (row[1] != 1) + row[2] <= 1}
+
+
 def test_cfn_drops_decimals_past_the_precision():
     with pytest.warns(InputWarning, match="line 3: .*'0.26' has more decimals"):
         network = read_text(cfn("{scope: [x] costs: [0.26 -0.26]}", "x: 2"))
@@ -139,6 +145,9 @@ def test_cfn_names_that_are_numbers_or_escaped():
     ("text", "message"),
     [
         ("k 2 2 1 10\n2 2\n2 0 1 -1 salldiff var 1", "line 3: .*'salldiff'"),
+        ("k 2 2 1 10\n2 2\n2 0 1 -1 clique 2 1 1 1 1", "line 3: .*allows 1 of its values, not 2"),
+        ("k 2 2 1 10\n2 2\n2 0 1 -1 clique 1\n1 2\n1 1", "line 4: .*values 0 to 1, not 2"),
+        ("k 2 2 1 10\n2 2\n2 0 1 -1 clique 1 1 1", "ends before"),
         ("k 1 2 1 10\n2\n1 0 0 2\n2 1\n0 1", "line 4: function 0: variable 0 has the values 0 to 1, not 2"),
         ("k 1 2 1 10\n2\n1 0 0 2\n0 -4\n1 1", "line 4: .*not -4"),
         ("k 1 2 1 10\n2\n1 0 0 1\n0 1.5", "line 4: '1.5' is not a whole number"),

@@ -1,4 +1,4 @@
-"""The native scans of BIF and UAI files give what the readers in Python give, or decline."""
+"""The native scans of BIF, UAI and wcsp files give what the readers in Python give, or decline."""
 
 import math
 import random
@@ -14,6 +14,7 @@ import aocompile as ao
 from aocompile.core import _native
 from aocompile.formats.bayes._bif import read_bif
 from aocompile.formats.bayes._uai import read_uai
+from aocompile.formats.costs._wcsp import read_wcsp
 from aocompile.formats.text._source import Source, open_source
 
 BIF = """network "n" { property a "b;" ; }
@@ -28,9 +29,10 @@ probability ( b | a ) { table 0.1 0.3 0.9 0.8 }
   (1 yes) 0.2 0.3 0.5; ("0", no) 1., 0e0, 0E+1;
 }
 """
-UAI = "BAYES # two\n2\n2 3\n2\n1 0\n2 0 1\n\n2 0.25 7.5e-1\n6 # rows\n1 0 0\n.2 .3 .6\n"
+UAI = "BAYES # two\n2\n2 3\n2\n1 0\n2 0 1\n\n2 0.25 7.5e-1\n6 # rows\n1 0 0\n.2 .2 .25\n"
+WCSP = "n 2 3 3 10 # two\n2 3\n2 1 0 1 2\n0 1 10\n2 0 9\n0 4 1 7\n1 0 99 0\n"
 PIECES = [*' \n,;(){}|"/#*.-+e019ab\f\xa0\u2003é_', "", "", "//", "/*", "*/", "table", "default", "property", "1e999"]
-READERS = {"scan_bif": (read_bif, BIF), "scan_uai": (read_uai, UAI)}
+READERS = {"scan_bif": (read_bif, BIF), "scan_uai": (read_uai, UAI), "scan_wcsp": (read_wcsp, WCSP)}
 
 
 def outcome(reader, source):
@@ -40,7 +42,8 @@ def outcome(reader, source):
             draft = reader(source)
         except ao.InputError as error:
             return str(error)
-    return draft.variables.names, draft.variables.domains, draft.factors, [str(own.message) for own in doubts]
+    parts = draft.factors, draft.cost_tables, draft.bound
+    return draft.variables.names, draft.variables.domains, parts, [str(own.message) for own in doubts]
 
 
 def check(scan, source):

@@ -2,6 +2,7 @@
 #include "optimize/basis.hpp"
 
 #include <cmath>
+#include <ranges>
 
 namespace ao::optimize {
 namespace {
@@ -42,11 +43,34 @@ Vector<uint32_t> Basis::factor(std::span<const std::span<const Entry>> columns, 
         rows[column] = row;
         eliminate(row, column, pivots.back().second);
     }
-    for (auto pivot = pivots.rbegin(); pivot != pivots.rend(); ++pivot) {
-        add_step(rows[pivot->first], pivot->second, columns_[pivot->first].done);
+    const size_t lower_steps = mark();
+    for (auto [column, pivot] : pivots | std::views::reverse) product_.add(rows[column], pivot, columns_[column].done);
+    factored_steps_ = mark(), factored_entries_ = product_.entries.size() + taken.size();
+
+    const Lists<Entry> lower = by_rows(0, lower_steps), upper = by_rows(lower_steps, mark());
+    transposed_.truncate(0);
+    for (uint32_t row = 0; row < taken.size(); ++row) {
+        if (taken[row]) transposed_.add(row, 1, upper[row]);
     }
-    factored_steps_ = steps_.size(), factored_entries_ = entries_.size() + taken.size();
+    for (auto [column, pivot] : pivots) transposed_.add(rows[column], pivot, upper[rows[column]]);
+    Vector<char> is_left_over(taken.size(), true);
+    for (auto [column, pivot] : pivots) is_left_over[rows[column]] = false;
+    for (uint32_t row = 0; row < taken.size(); ++row) {
+        if (is_left_over[row]) transposed_.add(row, 1, lower[row]);
+    }
+    for (auto [column, pivot] : pivots | std::views::reverse) transposed_.add(rows[column], 1, lower[rows[column]]);
     return rows;
+}
+
+Lists<Entry> Basis::by_rows(size_t first_step, size_t end_step) const {
+    Meter::current().tick(counts_.size() / 2 + product_.entries.size() / 2);
+    return Lists<Entry>::gather(counts_.size(), [&](auto put) {
+        for (const Step& step : std::span(product_.steps).subspan(first_step, end_step - first_step)) {
+            for (uint32_t at = step.start; at < step.end; ++at) {
+                put(product_.entries[at].index, {step.row, product_.entries[at].value});
+            }
+        }
+    });
 }
 
 void Basis::queue(uint32_t column) {
@@ -90,7 +114,7 @@ void Basis::eliminate(uint32_t row, uint32_t column, double pivot) {
     Vector<Entry>& below = columns_[column].open;
     std::erase_if(below, [&](Entry entry) { return entry.index == row; });
     for (Entry& entry : below) entry.value /= pivot;
-    add_step(row, 1, below);
+    product_.add(row, 1, below);
     for (uint32_t other : holders_[row]) {
         auto& [open, done] = columns_[other];
         const auto found = std::ranges::find(open, row, &Entry::index);
@@ -117,50 +141,45 @@ void Basis::eliminate(uint32_t row, uint32_t column, double pivot) {
     holders_[row].clear();
 }
 
-void Basis::add_step(uint32_t row, double pivot, std::span<const Entry> entries) {
-    if (entries.empty() && pivot == 1) return;
-    if (entries_.size() + entries.size() > UINT32_MAX) throw OutOfMemory();
-    steps_.push_back({row, uint32_t(entries_.size()), uint32_t(entries_.size() + entries.size()), pivot});
-    entries_.append(entries);
+void Basis::Product::add(uint32_t row, double pivot, std::span<const Entry> others) {
+    if (others.empty() && pivot == 1) return;
+    if (entries.size() + others.size() > UINT32_MAX) throw OutOfMemory();
+    steps.push_back({row, uint32_t(entries.size()), uint32_t(entries.size() + others.size()), pivot});
+    entries.append(others);
 }
 
-void Basis::replace(uint32_t row, std::span<const double> solved) {
-    const uint32_t start = entries_.size();
-    for (uint32_t index = 0; index < solved.size(); ++index) {
-        if (std::abs(solved[index]) > kNoise && index != row) entries_.push_back({index, solved[index]});
-    }
-    steps_.push_back({row, start, uint32_t(entries_.size()), solved[row]});
+void Basis::Product::truncate(size_t count) {
+    steps.truncate(count);
+    entries.truncate(count ? steps.back().end : 0);
 }
 
-void Basis::solve(std::span<double> vector) const {
-    size_t work = steps_.size();
-    for (const Step& step : steps_) {
-        if (std::abs(vector[step.row]) <= kNoise) continue;
-        const double times = vector[step.row] /= step.pivot;
-        for (uint32_t at = step.start; at < step.end; ++at) vector[entries_[at].index] -= times * entries_[at].value;
+void Basis::Product::apply(std::span<double> vector) const {
+    size_t work = steps.size();
+    for (const Step& step : steps) {
+        if (vector[step.row] == 0) continue;
+        const double times = vector[step.row] = std::abs(vector[step.row]) > kNoise ? vector[step.row] / step.pivot : 0;
+        for (uint32_t at = step.start; at < step.end; ++at) vector[entries[at].index] -= times * entries[at].value;
         work += 8 + step.end - step.start;
     }
     Meter::current().tick(1 + work / 8);
 }
 
 void Basis::solve_transposed(std::span<double> vector) const {
-    for (size_t place = steps_.size(); place--;) {
-        const Step& step = steps_[place];
+    const auto& [steps, entries] = product_;
+    size_t work = 0;
+    for (size_t place = steps.size(); place-- > factored_steps_;) {
+        const Step& step = steps[place];
         double sum = vector[step.row];
-        for (uint32_t at = step.start; at < step.end; ++at) sum -= vector[entries_[at].index] * entries_[at].value;
+        for (uint32_t at = step.start; at < step.end; ++at) sum -= vector[entries[at].index] * entries[at].value;
         vector[step.row] = std::abs(sum) > kNoise ? sum / step.pivot : 0;
+        work += 4 + step.end - step.start;
     }
-    Meter::current().tick(1 + steps_.size() / 2 + entries_.size() / 8);
+    Meter::current().tick(1 + work / 8);
+    transposed_.apply(vector);
 }
 
 bool Basis::is_stale() const {
-    const size_t replacements = steps_.size() - factored_steps_;
-    return replacements >= kMostReplacements || entries_.size() > 3 * factored_entries_;
-}
-
-void Basis::undo(size_t mark) {
-    steps_.truncate(mark);
-    entries_.truncate(mark ? steps_.back().end : 0);
+    return mark() - factored_steps_ >= kMostReplacements || product_.entries.size() > 3 * factored_entries_;
 }
 
 }  // namespace ao::optimize

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "support/buffer.hpp"
+#include "support/lists.hpp"
 
 namespace ao::optimize {
 
@@ -19,33 +20,41 @@ class Basis {
     // Factors the matrix of `columns` and of the unit columns of the rows that are `taken`. Returns the row at which
     // each column stands. One that depends on the others is left out, and the rows left over get their unit columns.
     Vector<uint32_t> factor(std::span<const std::span<const Entry>> columns, const Vector<char>& taken);
-    // Puts a column at a row. `solved` is what `solve` made of it.
-    void replace(uint32_t row, std::span<const double> solved);
+    // Puts a column at a row. `solved` has the other entries of what `solve` made of it.
+    void replace(uint32_t row, double pivot, std::span<const Entry> solved) { product_.add(row, pivot, solved); }
 
-    void solve(std::span<double> vector) const;
+    void solve(std::span<double> vector) const { product_.apply(vector); }
     void solve_transposed(std::span<double> vector) const;
 
     // Whether the replacements have cost more than factoring again would.
     bool is_stale() const;
-    size_t mark() const { return steps_.size(); }
-    void undo(size_t mark);
+    size_t mark() const { return product_.steps.size(); }
+    void undo(size_t mark) { product_.truncate(mark); }
 
   private:
     struct Step {
         uint32_t row, start, end;
         double pivot;
     };
+    struct Product {
+        void add(uint32_t row, double pivot, std::span<const Entry> others);
+        void truncate(size_t count);
+        // Passes over the steps whose rows are zero, which most are.
+        void apply(std::span<double> vector) const;
+
+        Buffer<Step> steps;
+        Buffer<Entry> entries;
+    };
     struct Column {
         Vector<Entry> open, done;  // by whether the row has had its pivot
     };
 
-    void add_step(uint32_t row, double pivot, std::span<const Entry> entries);
+    Lists<Entry> by_rows(size_t first_step, size_t end_step) const;
     std::pair<uint32_t, uint32_t> choose_pivot(const Vector<uint32_t>& rows);
     void eliminate(uint32_t row, uint32_t column, double pivot);
     void queue(uint32_t column);
 
-    Buffer<Step> steps_;
-    Buffer<Entry> entries_;
+    Product product_, transposed_;  // the second has only the factors, without the replacements
     size_t factored_steps_ = 0, factored_entries_ = 0;
 
     // Only for `factor`, and kept for their memory.

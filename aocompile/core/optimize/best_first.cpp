@@ -9,8 +9,9 @@ namespace ao::optimize {
 namespace {
 
 constexpr uint64_t kEndless = UINT64_MAX, kMostFailures = 1 << 14;
-// An easy network is solved within the first, and the second is the most that gathering costs may take.
-constexpr uint64_t kPlainSteps = 300'000, kGatheringSteps = 50'000'000;
+// An easy network is solved within these steps, before any costs are gathered.
+constexpr uint64_t kPlainSteps = 1'000'000, kGatheringShare = 1;
+constexpr Cost kLeastGain = 16;     // gathering goes on while a turn closes one part in so many of the gap
 constexpr int kGatheringBits = 62;  // with larger totals, a finite cost might become infinite
 
 // Returns whether the search was complete. `gives_way` is asked before each dive.
@@ -40,24 +41,30 @@ bool search_best_first(Contest& contest, Branching& search, bool is_depth_first,
 
 void search_with_consistency(Contest& contest, const ConsistencyOptions& options) {
     const Parents parents = options.tree ? *options.tree : paths(contest.network(), true);
-    std::optional<Network> shifted;
-    const auto search = [&](const Network& network, const std::function<bool()>& gives_way) {
-        Branching branching(contest, network, parents, {options.existential, options.dynamic, options.caches});
-        return !branching.start() || search_best_first(contest, branching, !options.dynamic, gives_way);
-    };
-    // Sweeps over the whole network reach about the bound of virtual arc consistency. The search starts again from
-    // them if that is more than it has reached by itself.
-    bool may_shift = options.shifts && contest.network().highest() >> kGatheringBits == 0;
-    const auto shift = [&] {
-        if (!may_shift || Meter::current().steps() < kPlainSteps) return false;
-        may_shift = false;
+    // Sweeps over the whole network reach about the bound of virtual arc consistency. They take turns with the search,
+    // which starts again from them whenever they reach more than it has by itself.
+    Meter& meter = Meter::current();
+    std::optional<Network> current, next;
+    bool may_gather = options.shifts && contest.network().highest() >> kGatheringBits == 0;
+    uint64_t due = kPlainSteps;
+    const auto is_overtaken = [&] {
+        if (!may_gather || meter.steps() < due) return false;
         const Cost reached = contest.lower_by(Strategy::consistency);
-        shifted = gathered(contest.network(), kGatheringSteps,
-                           [&](Cost lower) { contest.raise(Strategy::consistency, lower); });
-        if (shifted->constant <= reached) shifted.reset();
-        return shifted.has_value();
+        const Network& last = next ? *next : current ? *current : contest.network();
+        const Cost before = last.constant;
+        next = gathered(last, kGatheringShare * due);
+        contest.raise(Strategy::consistency, next->constant);
+        due = meter.steps() + meter.steps() / 4;
+        may_gather = next->constant - before > (contest.upper() - before) / kLeastGain;
+        if (!may_gather && next->constant <= reached) next.reset();
+        return next && next->constant > reached;
     };
-    if (!search(contest.network(), shift)) search(*shifted, shift);
+    for (bool is_done = false; !is_done;) {
+        current = std::exchange(next, {});
+        Branching search(contest, current ? *current : contest.network(), parents,
+                         {options.existential, options.dynamic, options.caches});
+        is_done = !search.start() || search_best_first(contest, search, !options.dynamic, is_overtaken);
+    }
     contest.close();
 }
 

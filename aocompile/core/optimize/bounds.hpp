@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cmath>
-#include <functional>
 
 #include "optimize/tree.hpp"
 
@@ -82,7 +81,7 @@ void join_and_level(Buckets& buckets, const Tree& tree, Capacity capacity, uint6
 Network refined(const Network& network, Cost grain);
 // Min-sum diffusion: the same function, with tables that agree better on the cost of each value.
 void diffuse(Network& network, uint64_t effort);
-// The same function, with as much in its constant as some steps of moving costs can gather. `report` gets that often.
-Network gathered(const Network& network, uint64_t effort, const std::function<void(Cost)>& report);
+// The same function, with as much in its constant as some steps of moving costs can gather.
+Network gathered(const Network& network, uint64_t effort);
 
 }  // namespace ao::optimize

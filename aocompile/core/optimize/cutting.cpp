@@ -12,10 +12,10 @@ namespace {
 
 constexpr double kWhole = 1e-6;
 // Rounds of cuts end after so many that close less than kSlowGain of the gap.
-constexpr size_t kRootPatience = 8, kBranchPatience = 1;
+constexpr size_t kRootPatience = 30, kBranchPatience = 1, kMostRounds = 300;
 constexpr double kSlowGain = 0.01;
 constexpr size_t kPivotsPerReport = 500, kProbePivots = 20, kMostProbes = 8, kTrustedAfter = 2;
-constexpr uint32_t kIdleRounds = 2;
+constexpr uint32_t kIdleRounds = 2, kRoundsPerGuess = 4, kRoundedRows = 30;
 
 class Cutting {
   public:
@@ -25,11 +25,11 @@ class Cutting {
           simplex_(relaxation.costs),
           separator_(relaxation),
           gains_(2 * relaxation.value_columns()) {
-        for (const Inequality& row : relaxation.equations) simplex_.add(row);
+        for (const Inequality& row : relaxation.first_rows) simplex_.add(row);
     }
 
     void run() {
-        if (!evaluate(true)) return;
+        if (!solve(true) || !cut(true)) return;
         const Simplex::Proof root = proof_;
         frontier_.push({0, 0, kNone}, {}, lower_);
         for (Vector<Decision> decisions; !frontier_.empty() && frontier_.lower() < ceiling();) {
@@ -72,34 +72,42 @@ class Cutting {
     // Pivots that lead nowhere are given up. The branch is then split with the bound that it has.
     bool solve(bool is_root) {
         for (size_t pivots = 0; pivots <= 4 * simplex_.row_count(); pivots += kPivotsPerReport) {
-            const bool is_optimal = simplex_.solve(cutoff(), kPivotsPerReport);
+            is_optimal_ = simplex_.solve(cutoff(), kPivotsPerReport);
             if (!prove()) return false;
             if (is_root) contest_.raise(Strategy::cutting, lower_);
-            if (is_optimal) break;
+            if (is_optimal_) break;
         }
         return true;
     }
 
-    bool evaluate(bool is_root, Gain* gain = nullptr, double start = 0, double moved = 1) {
-        double before = -INFINITY;
-        for (size_t patience = is_root ? kRootPatience : kBranchPatience;;) {
-            const bool is_open = solve(is_root);
-            const double now = is_open ? simplex_.objective() : cutoff();
-            if (gain) learn(*std::exchange(gain, nullptr), (now - start) / moved);
-            if (!is_open) return false;
-            bool is_whole = true;
-            for (uint32_t column = 0; column < relaxation_.value_columns(); ++column)
-                is_whole &= !is_fractional(column);
-            if (is_whole || is_root) offer_nearest();
+    bool is_whole() const {
+        for (uint32_t column = 0; column < relaxation_.value_columns(); ++column) {
+            if (is_fractional(column)) return false;
+        }
+        return true;
+    }
+
+    // Adds cuts to a solved program, and solves it again, until that stops paying. Returns whether the branch is open.
+    bool cut(bool is_root) {
+        double before = -INFINITY, start = simplex_.objective();
+        for (size_t patience = is_root ? kRootPatience : kBranchPatience, rounds = 0;; ++rounds) {
+            const double now = simplex_.objective();
+            const bool whole = is_whole();
+            if (whole || (is_root && rounds % kRoundsPerGuess == 0)) offer_nearest();
             if (lower_ >= ceiling()) return false;
-            const double gap = is_root ? std::min(cutoff() - now, first_gain_) : cutoff() - now;
-            if (now - before <= kSlowGain * gap && !is_whole && !--patience) return true;
-            if (is_root && before > -INFINITY) first_gain_ = std::max(first_gain_ / 2, now - before);
+            const double scale = std::min(cutoff() - now, is_root ? (now - start) / 8 : INFINITY);
+            if (!whole && now - before <= kSlowGain * scale && !--patience) return true;
+            if (!is_optimal_ || rounds == kMostRounds) return true;
             Vector<Inequality> cuts = separator_.separate(simplex_);
-            if (cuts.empty() || (is_whole && now <= before && ++stalls_ % 64 == 0)) return true;
-            simplex_.drop_idle_rows(kIdleRounds);
-            for (Inequality& cut : cuts) simplex_.add(std::move(cut));
+            if (is_root && cuts.empty()) {
+                cuts = simplex_.rounded_rows(kRoundedRows);
+                for (const Inequality& row : cuts) separator_.remember(row);
+            }
+            if (cuts.empty()) return true;
+            if (now > before) simplex_.drop_idle_rows(kIdleRounds);
+            for (Inequality& row : cuts) simplex_.add(std::move(row));
             before = now;
+            if (!solve(is_root)) return false;
         }
     }
 
@@ -126,7 +134,7 @@ class Cutting {
     }
 
     void dive(Frontier::Branch branch) {
-        for (bool is_open = evaluate(false); is_open;) {
+        for (bool is_open = solve(false); is_open && cut(false);) {
             const double start = simplex_.objective();
             fix_dear_columns(proof_);
             const uint32_t column = choose_column(start);
@@ -135,15 +143,18 @@ class Cutting {
             const Decision decision{column, 1, 1, value >= 0.5}, other = decision.opposite();
             frontier_.push(branch, {&other, 1}, lower_);
             branch = frontier_.extended(branch, {&decision, 1}, lower_);
-            Gain* gain = is_fractional(column) ? &gains_[2 * column + decision.inside] : nullptr;
             apply(decision);
             ++contest_.nodes;
-            is_open = evaluate(false, gain, start, std::abs(decision.inside - value));
+            is_open = solve(false);
+            learn(column, decision.inside, value, (is_open ? simplex_.objective() : cutoff()) - start);
         }
     }
 
-    void learn(Gain& gain, double rise) {
-        if (rise >= 0) gain.add(rise), all_gains_.add(rise);
+    void learn(uint32_t column, uint32_t side, double value, double rise) {
+        const double moved = std::abs(side - value);
+        if (rise < 0 || moved < kWhole || moved > 1 - kWhole) return;
+        gains_[2 * column + side].add(rise / moved);
+        all_gains_.add(rise / moved);
     }
 
     double score(uint32_t column) const {
@@ -173,7 +184,7 @@ class Cutting {
                 own = 1;
                 for (uint32_t side : {0, 1}) {
                     const double rise = std::max(0.0, simplex_.probe(column, side, cutoff(), kProbePivots) - start);
-                    learn(gains_[2 * column + side], rise / std::max(kWhole, std::abs(side - simplex_.value(column))));
+                    learn(column, side, simplex_.value(column), rise);
                     own *= rise + kWhole;
                 }
             }
@@ -189,10 +200,9 @@ class Cutting {
     Frontier frontier_;
     Simplex::Proof proof_;  // of the current branch
     Cost lower_ = 0;
+    bool is_optimal_ = false;
     Vector<Gain> gains_;  // by column and side
     Gain all_gains_;
-    double first_gain_ = 0;
-    size_t stalls_ = 0;
 };
 
 }  // namespace

@@ -5,7 +5,7 @@ namespace ao::optimize {
 namespace {
 
 // Sweeps end once one adds so small a part, in bits, of what all have gathered.
-constexpr int kSettledBits = 20;
+constexpr int kSettledBits = 12;
 
 struct Occurrence {
     Table* table;
@@ -103,7 +103,7 @@ void diffuse(Network& network, uint64_t effort) {
     }
 }
 
-Network gathered(const Network& network, uint64_t effort, const std::function<void(Cost)>& report) {
+Network gathered(const Network& network, uint64_t effort) {
     Network copy = refined(network, 1);
     Vector<Table> own;
     for (Variable variable = 0; variable < copy.count(); ++variable) own.push_back(filled({variable}, copy.sizes, 0));
@@ -124,7 +124,6 @@ Network gathered(const Network& network, uint64_t effort, const std::function<vo
                 copy.constant = add(copy.constant, least);
             }
         }
-        report(copy.constant);
         if (copy.constant - before <= (copy.constant - network.constant) >> kSettledBits) break;
     }
     for (Table& table : own) {

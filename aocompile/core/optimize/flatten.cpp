@@ -27,7 +27,7 @@ class Flattener {
         for (const auto& function : problem_.functions) add_function(*function);
         for (Table& table : tables_) {
             for (Cost& cost : table.costs) {
-                if (result_.quantum > 1 && cost != kInfinite) cost /= result_.quantum;
+                if (result_.quantum > 1 && cost != kInfinite && cost != 0) cost /= result_.quantum;
             }
             if (table.scope.empty()) {
                 result_.network.constant = add(result_.network.constant, table.costs[0]);
@@ -48,8 +48,8 @@ class Flattener {
         return tables_[place->second];
     }
 
-    void add_table(const Table& table) {
-        Table& sum = table_on(table.scope);
+    void add_table(TableView table) {
+        Table& sum = table_on({table.scope.begin(), table.scope.end()});
         for (size_t entry = 0; entry < sum.costs.size(); ++entry) {
             const Cost own = table.costs[entry], total = add(sum.costs[entry], own);
             result_.overflowed |= total == kInfinite && own != kInfinite && sum.costs[entry] != kInfinite;
@@ -98,7 +98,8 @@ class Flattener {
         std::ranges::sort(scope);
         const auto add_whole = [&](const Cost* costs) {
             const TableView whole{function.scope, costs};
-            add_table(tabulator_.sum({&whole, 1}, scope, problem_.fixed));
+            if (scope == function.scope) return add_table(whole);
+            add_table(tabulator_.sum({&whole, 1}, scope, problem_.fixed).view());
         };
         if (const auto* dense = std::get_if<DenseTable>(&function.body)) return add_whole(dense->costs.data());
         const auto* sparse = std::get_if<SparseTable>(&function.body);
@@ -116,7 +117,7 @@ class Flattener {
         Table table = filled(scope, sizes_, kInfinite);
         result_.offset += edge.cost;
         expand(table, {edge.set, 0}, 0, 0);
-        add_table(table);
+        add_table(table.view());
     }
 
     Table completed(const Scope& scope, const SparseTable& sparse) const {

@@ -74,7 +74,7 @@ class Reduction {
   public:
     // Drops the values that no solution below `limit` has, and perhaps those that another is as good as. A variable
     // with one value left is in no table.
-    void drop_values(Network& network, Cost limit, bool by_dominance = false);
+    void drop_values(Network& network, Cost limit, bool by_dominance);
     // Eliminates the variables for which that makes no table of more variables. Each is left with one value.
     void eliminate(Network& network);
     // By variable: the values that `drop_values` left.

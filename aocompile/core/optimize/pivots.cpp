@@ -8,13 +8,13 @@ namespace ao::optimize {
 namespace {
 
 constexpr double kOutOfRange = 1e-7, kLeastEntering = 1e-7, kLeastWeight = 1e-4;
-constexpr size_t kPivotsPerLook = 4;  // at the objective
+constexpr size_t kPivotsPerLook = 8;  // at the objective
 
 }  // namespace
 
 bool Simplex::run(double cutoff, size_t most_pivots, bool may_refactor) {
     ray_ = 0;
-    if (!has_values_) find_values();
+    has_values_ ? suspect_all() : find_values();
     for (size_t pivots = 0; pivots < most_pivots; ++pivots) {
         if (pivots % kPivotsPerLook == 0 && objective() > cutoff) return false;
         if (may_refactor && basis_.is_stale()) refactor();
@@ -36,6 +36,7 @@ Simplex::Step Simplex::pivot(double cutoff) {
         ray_ = length + 2 * (std::abs(cutoff - objective()) + 1) / slope;
         return Step::infeasible;
     }
+    tolerate(length);
     for (auto [variable, rate] : pivot_row_) state_.reduced[variable] += length * rate;
     state_.reduced[leaving] = sign * length;
     state_.reduced[entering] = 0;
@@ -44,18 +45,29 @@ Simplex::Step Simplex::pivot(double cutoff) {
     return Step::moved;
 }
 
-uint32_t Simplex::choose_leaving() const {
+void Simplex::suspect(uint32_t row) {
+    if (!std::exchange(state_.is_suspect[row], true)) state_.suspects.push_back(row);
+}
+
+void Simplex::suspect_all() {
+    state_.is_suspect.assign(rows_.size(), true);
+    state_.suspects.resize(rows_.size());
+    std::iota(state_.suspects.begin(), state_.suspects.end(), 0);
+}
+
+uint32_t Simplex::choose_leaving() {
     uint32_t best = kNone;
     double highest = 0;
-    for (uint32_t row = 0; row < rows_.size(); ++row) {
+    meter_.tick(10 + state_.suspects.size() / 2 + rows_.size() / 4);  // also for a pivot's passes over all rows
+    std::erase_if(state_.suspects, [&](uint32_t row) {
         const uint32_t variable = state_.basic[row];
         const double value = state_.values[variable],
                      excess = std::max(low_[variable] - value, value - high_[variable]);
         if (excess > kOutOfRange && excess * excess > highest * state_.weights[variable]) {
             highest = excess * excess / state_.weights[variable], best = row;
         }
-    }
-    meter_.tick(10 + rows_.size());  // also for the other passes of a pivot over the rows
+        return !(state_.is_suspect[row] = excess > kOutOfRange);
+    });
     return best;
 }
 
@@ -66,9 +78,11 @@ void Simplex::find_pivot_row(uint32_t row, double sign) {
     basis_.solve_transposed(inverse_row_);
     pivot_row_.clear();
     touched_.clear();
+    inverse_weight_ = 0;
     for (uint32_t other = 0; other < rows_.size(); ++other) {
         const double times = inverse_row_[other];
         if (times == 0) continue;
+        inverse_weight_ += times * times;
         if (!state_.is_basic[count_ + other]) pivot_row_.push_back({count_ + other, times});
         for (auto [column, value] : rows_[other].terms) {
             if (sums_[column] == 0) touched_.push_back(column);
@@ -98,8 +112,14 @@ uint32_t Simplex::choose_entering(double& slope, double& length) {
         for (Entry entry : candidates_)
             furthest = std::min(furthest, reach(entry) + tolerance_ / std::abs(entry.value));
         const auto group = std::ranges::partition(candidates_, [&](Entry entry) { return reach(entry) > furthest; });
-        const Entry best = std::ranges::max(group, {}, [](Entry entry) { return std::abs(entry.value); });
-        for (auto [variable, rate] : group) slope -= std::abs(rate) * (high_[variable] - low_[variable]);
+        Entry best = group[0];
+        double highest = 0;
+        for (Entry entry : group) {
+            slope -= std::abs(entry.value) * (high_[entry.index] - low_[entry.index]);
+            // Ties are broken at random, or the same pivots could come round for ever.
+            const double size = std::abs(entry.value) * (1024 + random_.next() % 256);
+            if (size > highest) highest = size, best = entry;
+        }
         length = reach(best);
         if (slope <= kOutOfRange) return best.index;
         for (Entry entry : group) flipped_.push_back(entry.index);
@@ -117,7 +137,9 @@ void Simplex::flip() {
         add_column(variable, state_.values[variable] - old, column_);
     }
     basis_.solve(column_);
-    for (uint32_t row = 0; row < rows_.size(); ++row) state_.values[state_.basic[row]] -= column_[row];
+    for (uint32_t row = 0; row < rows_.size(); ++row) {
+        if (column_[row] != 0) state_.values[state_.basic[row]] -= column_[row], suspect(row);
+    }
 }
 
 // A weight is the squared length of the variable's row of the inverse (Forrest and Goldfarb).
@@ -128,10 +150,13 @@ void Simplex::exchange(uint32_t row, uint32_t entering, double target, double si
     basis_.solve(column_);
     const double pivot = column_[row], step = (state_.values[leaving] - target) / pivot;
     if (!(std::abs(pivot) > kLeastEntering / 2)) return;  // the inverse has drifted
-    const double weight = std::transform_reduce(inverse_row_.begin(), inverse_row_.end(), inverse_row_.begin(), 0.0);
+    const double weight = inverse_weight_;
     basis_.solve(inverse_row_);
+    solved_.clear();
     for (uint32_t other = 0; other < rows_.size(); ++other) {
-        if (column_[other] == 0) continue;
+        if (std::abs(column_[other]) <= Basis::kNoise) continue;
+        if (other != row) solved_.push_back({other, column_[other]});
+        suspect(other);
         const uint32_t variable = state_.basic[other];
         const double ratio = column_[other] / pivot, old = state_.weights[variable];
         state_.values[variable] -= step * column_[other];
@@ -143,7 +168,8 @@ void Simplex::exchange(uint32_t row, uint32_t entering, double target, double si
     state_.weights[entering] = std::max(kLeastWeight, weight / (pivot * pivot));
     state_.is_basic[leaving] = false, state_.is_basic[entering] = true;
     state_.basic[row] = entering;
-    basis_.replace(row, column_);
+    basis_.replace(row, pivot, solved_);
+    meter_.tick(solved_.size());
 }
 
 }  // namespace ao::optimize

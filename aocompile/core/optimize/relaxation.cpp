@@ -8,8 +8,9 @@
 namespace ao::optimize {
 namespace {
 
-// A pivot takes time in proportion to the rows, and about as many pivots as rows are needed.
-constexpr size_t kMostEquations = 20'000, kMostColumns = 200'000, kMostConflicts = 2'000'000, kMostClauses = 200'000;
+// A pivot takes time in proportion to the rows, and about as many pivots as rows are needed. Large domains make
+// many columns, and there soft arc consistency gets as far for less.
+constexpr size_t kMostEquations = 20'000, kMostColumns = 40'000, kMostConflicts = 2'000'000, kMostClauses = 200'000;
 constexpr size_t kMostPasses = 8;  // over a table, to split it
 
 using Box = Vector<Vector<Indicator>>;  // by place in a scope: some of its values
@@ -21,7 +22,7 @@ class Relaxer {
     std::optional<Relaxation> run() {
         add_variables();
         for (const Table& table : network_.tables) {
-            if (is_too_large() || table.costs.size() > kMostColumns) return {};
+            if (is_too_large() || table.costs.size() > kMostConflicts) return {};
             add_table(table);
         }
         for (const Chain& chain : network_.chains) {
@@ -29,17 +30,20 @@ class Relaxer {
         }
         if (is_too_large()) return {};
         list_conflicts();
+        // A few clauses hardly slow the pivots, and without them the first solution would be far off.
+        auto& rows = clauses_.size() <= result_.first_rows.size() ? result_.first_rows : result_.later_rows;
+        std::ranges::move(clauses_, std::back_inserter(rows));
         return std::move(result_);
     }
 
   private:
     bool is_too_large() const {
-        return result_.equations.size() > kMostEquations || result_.costs.size() > kMostColumns ||
-               conflicts_.size() > kMostConflicts || result_.inequalities.size() > kMostClauses;
+        return is_full_ || result_.first_rows.size() > kMostEquations || result_.costs.size() > kMostColumns ||
+               conflicts_.size() > kMostConflicts || clauses_.size() > kMostClauses;
     }
     uint32_t add_column(Total cost) { return result_.costs.push_back(cost), result_.costs.size() - 1; }
     void add_equation(std::span<const Indicator> indicators) {
-        result_.equations.emplace_back(at_most(indicators, 1)).is_equation = true;
+        result_.first_rows.emplace_back(at_most(indicators, 1)).is_equation = true;
     }
     void charge(Indicator indicator, Total cost) {
         result_.costs[indicator / 2] += indicator % 2 ? -cost : cost;
@@ -89,7 +93,8 @@ class Relaxer {
             if (split(table)) return arity == 2 ? void() : add_clauses(table, kInfinite);
             if (!forbidden && free + 1 == table.costs.size()) return add_clauses(table, std::ranges::max(table.costs));
         }
-        add_entries(table);
+        is_full_ = result_.costs.size() + table.costs.size() - forbidden > kMostColumns;
+        if (!is_full_) add_entries(table);
     }
 
     // Charges the values, if the finite costs are sums of one cost for each. Files often hide constraints in this way.
@@ -132,7 +137,7 @@ class Relaxer {
         result_.differences.push_back({column, one, other});
         for (uint32_t a : {0, 1}) {
             for (uint32_t b : {0, 1}) {
-                result_.inequalities.push_back(at_most({{2 * one + a, 2 * other + b, 2 * column + (a ^ b)}}, 2));
+                result_.later_rows.push_back(at_most({{2 * one + a, 2 * other + b, 2 * column + (a ^ b)}}, 2));
             }
         }
     }
@@ -167,20 +172,26 @@ class Relaxer {
         int64_t sides = 0;
         for (const auto& side : box) all.insert(all.end(), side.begin(), side.end()), sides += !side.empty();
         if (cost != kInfinite) all.push_back(2 * add_column(exact(cost)) + 1), ++sides;
-        result_.inequalities.push_back(at_most(all, sides - 1));
+        clauses_.push_back(at_most(all, sides - 1));
     }
 
+    // The cheapest entry has no column, and stands for what the others leave. So the rows hold from the start wherever
+    // the variables have its values.
     void add_entries(const Table& table) {
+        const Cost* cheapest = std::ranges::min_element(table.costs);
         Map<Indicator, Vector<Indicator>> sums;
-        each(table, [&](size_t, Cost cost) {
-            const uint32_t column = cost == kInfinite ? kNone : add_column(exact(cost));
-            for (size_t place = 0; place < entry_.size(); ++place) {
-                if (place && !digits_[place]) continue;  // its equation follows from the others
-                auto& sum = sums[entry_[place]];
-                if (column != kNone) sum.push_back(2 * column);
-            }
+        Vector<Indicator> all, implied;
+        each(table, [&](size_t entry, Cost cost) {
+            for (Indicator own : entry_) sums[own];
+            if (&table.costs[entry] == cheapest) return void(implied = entry_);
+            if (cost == kInfinite) return;
+            all.push_back(2 * add_column(exact(cost - *cheapest)));
+            for (Indicator own : entry_) sums[own].push_back(all.back());
         });
+        result_.constant += exact(*cheapest);
+        for (Indicator own : implied) sums.erase(own);
         for (auto& [indicator, sum] : sums) sum.push_back(indicator ^ 1), add_equation(sum);
+        result_.later_rows.push_back(at_most(all, 1));
     }
 
     // A clause, hard or soft, is a single path from which every other arc leaves for free.
@@ -227,6 +238,8 @@ class Relaxer {
     const Network& network_;
     const Vector<uint32_t>& sizes_;
     Relaxation result_;
+    bool is_full_ = false;
+    Vector<Inequality> clauses_;
     Vector<std::pair<Indicator, Indicator>> conflicts_;
     Vector<uint32_t> digits_;
     Vector<Indicator> entry_;

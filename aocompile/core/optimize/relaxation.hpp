@@ -1,6 +1,6 @@
 // A network as a linear program. Each value is a column that is 1 if the variable has it, but a variable of two values
-// has one column for both. Only the equations are in the program from the start. The inequalities are far too many, so
-// each is found when a solution of the program breaks it.
+// has one column for both. The inequalities are far too many to list, so most are found only when a solution of the
+// program breaks them.
 #pragma once
 
 #include <optional>
@@ -31,8 +31,8 @@ struct Relaxation {
     Vector<uint32_t> first;  // by variable: its first column
     Total constant = 0;      // this and the costs have kPlaces binary places
     Vector<Total> costs;
-    Vector<Inequality> equations, inequalities;
-    Lists<Indicator> conflicts;  // by indicator of a value: those that cannot be 1 with it
+    Vector<Inequality> first_rows, later_rows;  // in the program from the start, or once they are broken
+    Lists<Indicator> conflicts;                 // by indicator of a value: those that cannot be 1 with it
     Vector<Difference> differences;
 };
 
@@ -44,6 +44,8 @@ class Separator {
   public:
     explicit Separator(const Relaxation& relaxation);
     Vector<Inequality> separate(const Simplex& point);
+    // Has `separate` try this one too from now on.
+    void remember(Inequality row) { remembered_.push_back(std::move(row)); }
 
   private:
     struct Neighbour {
@@ -60,7 +62,7 @@ class Separator {
     Meter& meter_ = Meter::current();
     Lists<Neighbour> neighbours_;  // by column of a value
     Vector<double> shares_;        // by indicator
-    Vector<Inequality> found_;
+    Vector<Inequality> remembered_, found_;
     // By indicator, which on a path is a column and the parity so far:
     Vector<uint64_t> stamps_;
     Vector<double> distances_;

@@ -31,7 +31,8 @@ Vector<Inequality> Separator::separate(const Simplex& point) {
         shares_[2 * column] = point.value(column), shares_[2 * column + 1] = 1 - point.value(column);
     }
     meter_.tick(shares_.size() / 8);
-    for (const Inequality& row : relaxation_.inequalities) keep_if_broken(row);
+    for (const Inequality& row : relaxation_.later_rows) keep_if_broken(row);
+    for (const Inequality& row : remembered_) keep_if_broken(row);
     if (relaxation_.conflicts.total()) find_cliques();
     const size_t before = found_.size();
     find_cycles(kNear);

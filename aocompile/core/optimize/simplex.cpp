@@ -15,15 +15,11 @@ constexpr double kLargestMultiplier = 0x1p68;
 
 Simplex::Simplex(Vector<Total> costs)
     : exact_costs_(std::move(costs)), count_(exact_costs_.size()), low_(count_, 0), high_(count_, 1), columns_(count_) {
-    Random random{0};
-    double largest = 0;
     for (Total cost : exact_costs_) {
-        const double noise = kPerturbation / count_ * (1024 + random.next() % 1024) / 2048;
+        const double noise = kPerturbation / count_ * (1024 + random_.next() % 1024) / 2048;
         costs_.push_back(std::ldexp(double(cost), -kPlaces) + (cost < 0 ? -noise : noise));
-        largest = std::max(largest, std::abs(costs_.back()));
     }
-    tolerance_ = std::max(1e-9, largest * 0x1p-43);
-    state_ = {{}, Vector<char>(count_), low_, costs_, high_};
+    state_ = {{}, {}, Vector<char>(count_), {}, low_, costs_, high_};
     sums_.resize(count_);
 }
 
@@ -95,6 +91,8 @@ void Simplex::find_reduced_costs() {
     column_.clear();
     for (uint32_t variable : state_.basic) column_.push_back(variable < count_ ? costs_[variable] : 0);
     basis_.solve_transposed(column_);
+    tolerance_ = kLeastTolerance;
+    for (double multiplier : column_) tolerate(multiplier);
     std::ranges::copy(costs_, state_.reduced.begin());
     for (uint32_t row = 0; row < rows_.size(); ++row) {
         state_.reduced[count_ + row] = -column_[row];
@@ -118,6 +116,7 @@ void Simplex::find_values() {
     }
     basis_.solve(column_);
     for (uint32_t row = 0; row < rows_.size(); ++row) state_.values[state_.basic[row]] = column_[row];
+    suspect_all();
     meter_.tick(low_.size() / 2);
     has_values_ = true;
 }

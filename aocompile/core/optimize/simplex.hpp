@@ -6,6 +6,8 @@
 // programming"). So a rounding error can cost time, but never a solution.
 #pragma once
 
+#include <optional>
+
 #include "optimize/basis.hpp"
 #include "optimize/table.hpp"
 
@@ -45,15 +47,21 @@ class Simplex {
     double objective() const;
     double value(uint32_t column) const { return std::clamp(state_.values[column], low_[column], high_[column]); }
     Proof prove() const;
+    // Short inequalities that the optimum breaks, and that hold wherever the rows do and all columns are 0 or 1.
+    Vector<Inequality> rounded_rows(size_t most);
 
   private:
     enum class Step { moved, optimal, infeasible };
-    // Row r has the variable `count_ + r`, which makes its sum zero. All but `basic` go by variable.
+    // Row r has the variable `count_ + r`, which makes its sum zero. The numbers go by variable.
     struct State {
-        Vector<uint32_t> basic;
-        Vector<char> is_basic;
+        Vector<uint32_t> basic, suspects;  // by row; and the rows whose variables may be out of their ranges
+        Vector<char> is_basic, is_suspect;
         Vector<double> values, reduced, weights;
     };
+
+    // The tolerance follows the numbers in use, so that a huge cost that nobody pays does not blur the small ones.
+    static constexpr double kLeastTolerance = 1e-9, kRelativeTolerance = 0x1p-44;
+    void tolerate(double number) { tolerance_ = std::max(tolerance_, std::abs(number) * kRelativeTolerance); }
 
     void refactor();
     void find_reduced_costs();
@@ -61,27 +69,32 @@ class Simplex {
     void add_column(uint32_t variable, double times, Vector<double>& sum) const;
     bool run(double cutoff, size_t most_pivots, bool may_refactor);
     Step pivot(double cutoff);
-    uint32_t choose_leaving() const;
+    void suspect(uint32_t row);
+    void suspect_all();
+    uint32_t choose_leaving();
     void find_pivot_row(uint32_t row, double sign);
     uint32_t choose_entering(double& slope, double& length);
     void flip();
     void exchange(uint32_t row, uint32_t entering, double target, double sign);
+    std::optional<Inequality> rounded(double sign, int64_t divisor) const;
 
     const Vector<Total> exact_costs_;
     const uint32_t count_;
     Meter& meter_ = Meter::current();
     Vector<double> costs_, low_, high_;
-    double tolerance_;  // of a reduced cost
+    double tolerance_ = kLeastTolerance;  // of a reduced cost
+    Random random_{0};
     Vector<Inequality> rows_;
     Vector<uint32_t> idle_;  // by row
     Vector<Vector<Entry>> columns_;
     State state_, saved_;
     Basis basis_;
     bool is_factored_ = false, has_values_ = false;
-    double ray_ = 0;  // if there is no solution: how much of `inverse_row_` the multipliers need to show it
+    double inverse_weight_ = 0;  // the squared length of `inverse_row_`
+    double ray_ = 0;             // if there is no solution: how much of `inverse_row_` the multipliers need to show it
 
     Vector<double> inverse_row_, column_, sums_;
-    Vector<Entry> pivot_row_, candidates_;
+    Vector<Entry> pivot_row_, candidates_, solved_;
     Vector<uint32_t> touched_, flipped_;
 };
 

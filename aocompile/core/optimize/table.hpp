@@ -47,7 +47,8 @@ void each_entry(Costs& table, size_t place, std::span<const uint32_t> sizes, Vis
     const size_t run = entries(std::span(table.scope).subspan(place + 1), sizes);
     const uint32_t size = sizes[table.scope[place]];
     for (auto cost = table.costs.begin(); cost != table.costs.end();) {
-        for (uint32_t value = 0; value < size; ++value) {
+        for (uint32_t value = 0; value < size && run == 1; ++value) visit(value, *cost++);
+        for (uint32_t value = 0; value < size && run > 1; ++value) {
             for (const auto end = cost + run; cost != end; ++cost) visit(value, *cost);
         }
     }

@@ -17,6 +17,11 @@ void expect(bool condition) {
     if (!condition) throw Declined{};
 }
 
+void expect_distinct(Vector<uint32_t> scope) {
+    std::ranges::sort(scope);
+    expect(std::ranges::adjacent_find(scope) == scope.end());
+}
+
 bool is_blank(char letter) { return letter == ' ' || letter == '\n' || letter == '\t'; }
 bool is_digit(char letter) { return '0' <= letter && letter <= '9'; }
 
@@ -94,11 +99,9 @@ class Text {
     // Room for a factor's entries. The rest of the text has to be long enough to list them.
     template <class SizeOf>
     void make_room(ScannedFactor& factor, SizeOf size_of) {
-        Vector<uint32_t> sorted = factor.scope;
-        std::ranges::sort(sorted);
-        expect(std::ranges::adjacent_find(sorted) == sorted.end());
+        expect_distinct(factor.scope);
         size_t entries = 1;
-        for (uint32_t variable : sorted) expect((entries *= size_of(variable)) <= (text_.size() - place_) / 2);
+        for (uint32_t variable : factor.scope) expect((entries *= size_of(variable)) <= (text_.size() - place_) / 2);
         factor.logs.resize(entries);
     }
 
@@ -107,9 +110,29 @@ class Text {
     Meter& meter_ = Meter::current();
 };
 
-class Uai : Text {
+// A text of words, with comments from # to the end of the line.
+class Words : public Text {
   public:
     using Text::Text;
+
+  protected:
+    void skip_gap() {
+        for (skip_blanks(); accept('#'); skip_blanks()) skip_past("\n");
+    }
+    void end_word() {
+        expect(at_end() || is_blank(peek()));
+        skip_gap();
+    }
+    uint32_t number() {
+        const uint32_t found = whole();
+        end_word();
+        return found;
+    }
+};
+
+class Uai : Words {
+  public:
+    using Words::Words;
 
     UaiScan scan() {
         UaiScan found;
@@ -124,27 +147,70 @@ class Uai : Text {
         for (ScannedFactor& factor : found.factors) {
             make_room(factor, [&](uint32_t variable) { return found.sizes[variable]; });
             expect(number() == factor.logs.size());
-            for (double& log : factor.logs) {
-                log = log_of_weight();
-                end_word();
-            }
+            for (double& log : factor.logs) log = entry();
         }
         expect(at_end());
         return found;
     }
 
   private:
-    void skip_gap() {
-        for (skip_blanks(); accept('#'); skip_blanks()) skip_past("\n");
-    }
-    void end_word() {
-        expect(at_end() || is_blank(peek()));
+    // Large tables are mostly runs of one number.
+    double entry() {
+        if (last_word_.empty() || !accept(last_word_)) {
+            const size_t start = place_;
+            last_log_ = log_of_weight();
+            expect(at_end() || is_blank(peek()));
+            last_word_ = text_.substr(start, place_ + 1 - start);
+            if (at_end()) last_word_ = {};
+        }
         skip_gap();
+        return last_log_;
     }
-    uint32_t number() {
-        const uint32_t found = whole();
+
+    std::string_view last_word_;  // with the blank that ends it
+    double last_log_ = 0;
+};
+
+class Wcsp : Words {
+  public:
+    using Words::Words;
+
+    WcspScan scan() {
+        WcspScan found;
+        skip_gap();
+        while (peek() > ' ' && peek() < 0x7F) ++place_;  // the name
         end_word();
+        const uint32_t variables = number();
+        number();
+        const uint32_t functions = number();
+        found.bound = cost(INT64_MAX);
+        for (uint32_t left = variables; left; --left) expect(found.sizes.emplace_back(number()));
+        for (uint32_t left = functions; left; --left) read_table(found.tables.emplace_back(), found);
+        expect(at_end());
         return found;
+    }
+
+  private:
+    int64_t cost(int64_t bound) {
+        int64_t found = 0;
+        expect(is_digit(peek()));
+        for (; is_digit(peek()); ++place_) {
+            expect(found < INT64_MAX / 10);
+            found = found * 10 + (peek() - '0');
+        }
+        end_word();
+        return found < bound ? found : INT64_MAX;
+    }
+
+    void read_table(ScannedCosts& table, const WcspScan& network) {
+        for (uint32_t arity = number(); arity; --arity)
+            expect(table.scope.emplace_back(number()) < network.sizes.size());
+        expect_distinct(table.scope);
+        table.otherwise = cost(network.bound);
+        for (uint32_t left = number(); left; --left) {
+            for (uint32_t variable : table.scope) expect(table.rows.emplace_back(number()) < network.sizes[variable]);
+            table.costs.push_back(cost(network.bound));
+        }
     }
 };
 
@@ -375,6 +441,9 @@ auto attempt(std::string_view text) -> std::optional<decltype(Format(text).scan(
 
 std::optional<BifScan> scan_plain_bif(std::string_view text) { return factor_files::attempt<factor_files::Bif>(text); }
 std::optional<UaiScan> scan_plain_uai(std::string_view text) { return factor_files::attempt<factor_files::Uai>(text); }
+std::optional<WcspScan> scan_plain_wcsp(std::string_view text) {
+    return factor_files::attempt<factor_files::Wcsp>(text);
+}
 
 std::optional<double> stray_row_sum(std::span<const double> logs, size_t width, double low, double high) {
     require(width && logs.size() % width == 0, "the rows do not fit the table");

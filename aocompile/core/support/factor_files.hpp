@@ -1,5 +1,5 @@
-// The quick way through BIF and UAI files. It knows only their usual spellings, and declines all else, every fault
-// included. The readers in Python then go through the file, so they alone define the formats and word the errors.
+// The quick way through BIF, UAI and wcsp files. It knows only their usual spellings, and declines all else, every
+// fault included. The readers in Python then go through the file, so they alone define the formats and word the errors.
 #pragma once
 
 #include <cstdint>
@@ -29,8 +29,22 @@ struct UaiScan {
     Vector<ScannedFactor> factors;
 };
 
+// A cost that reaches the bound is INT64_MAX.
+struct ScannedCosts {
+    Vector<uint32_t> scope, rows;
+    Vector<int64_t> costs;  // by row
+    int64_t otherwise;
+};
+
+struct WcspScan {
+    int64_t bound;
+    Vector<uint32_t> sizes;
+    Vector<ScannedCosts> tables;
+};
+
 std::optional<BifScan> scan_plain_bif(std::string_view text);
 std::optional<UaiScan> scan_plain_uai(std::string_view text);
+std::optional<WcspScan> scan_plain_wcsp(std::string_view text);
 
 // The first sum of `width` weights in a row that is not from `low` to `high`.
 std::optional<double> stray_row_sum(std::span<const double> logs, size_t width, double low, double high);

@@ -77,7 +77,7 @@ def _read_any(source: Source, logarithms: bool) -> tuple[Draft, bool]:
 
 def _in_pyagrum_order(source: Source, scopes: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
     """pyAgrum lists a scope in no useful order. Each table's comment has the true one, the fastest variable first."""
-    if "# nbr" not in source.text or not (sign := _PYAGRUM_MARKOV.search(source.text)):
+    if "#" not in source.text or "# nbr" not in source.text or not (sign := _PYAGRUM_MARKOV.search(source.text)):
         return scopes
     orders = [tuple(map(int, reversed(order.split(",")))) for order in _PYAGRUM_ORDER.findall(source.text)]
     if list(map(sorted, orders)) == list(map(sorted, scopes)):

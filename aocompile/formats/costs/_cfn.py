@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import cast
 
 from aocompile._errors import InputError
+from aocompile.core import _native
 from aocompile.formats.costs._loose_json import Group, Key, parse_groups
 from aocompile.formats.text._cursors import Cursor, quoted
 from aocompile.formats.text._numbers import table_size
@@ -221,11 +222,12 @@ class _Reader:
 def _forbid_past(bound: int, tables: list[CostTable], maximise: bool) -> list[CostTable]:
     """Forbid the tuples that are past the bound by more than all the other tables could make up for."""
     sign = -1 if maximise else 1
-    signed = [[sign * cost for cost in {*table.costs, table.default} - {FORBIDDEN}] for table in tables]
-    reliefs = [min([0, *costs]) for costs in signed]
+    ranges = [_native.cost_range(table.costs + array("q", [table.default])) for table in tables]
+    reliefs = [min(0, sign * low, sign * high) for low, high in ranges]
     ceiling = sign * bound - sum(reliefs)
-    for place, (table, costs, relief) in enumerate(zip(tables, signed, reliefs, strict=True)):
-        if past := {sign * cost: FORBIDDEN for cost in costs if cost - relief >= ceiling}:
+    for place, (table, (low, high), relief) in enumerate(zip(tables, ranges, reliefs, strict=True)):
+        if max(sign * low, sign * high) - relief >= ceiling:
+            past = {cost: FORBIDDEN for cost in {*table.costs, table.default} if sign * cost - relief >= ceiling}
             default = table.default if table.rows is None else past.get(table.default, table.default)
             tables[place] = table._replace(costs=array("q", map(past.get, table.costs, table.costs)), default=default)
     return tables

@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import chain, combinations, product
 
 from aocompile._errors import InputError
+from aocompile.core import _native
 from aocompile.formats.text._cursors import Words, quoted
 from aocompile.formats.text._source import Source
 from aocompile.model import _limits
@@ -17,6 +18,33 @@ from aocompile.runtime._watch import watched
 
 
 def read_wcsp(source: Source) -> Draft:
+    return _read_plain(source) or _read_any(source)
+
+
+def _read_plain(source: Source) -> Draft | None:
+    """None if the file has a fault, a rare spelling, a shared table or a keyword."""
+    if (scan := _native.scan_wcsp(source.text)) is None:
+        return None
+    bound, sizes, tables = scan
+    try:
+        network = numbered_network(sizes)
+    except InputError:
+        return None
+    network.bound = Fraction(bound)
+    tables.reverse()  # popping frees the bytes as they are copied
+    for number in watched(range(len(tables))):
+        scope, costs, rows, default = tables.pop()
+        network.cost_tables.append(_listed(scope, array("q", costs), array("i", rows), default, f"function {number}"))
+    return network
+
+
+def _listed(scope: tuple[int, ...], costs: array[int], rows: array[int], default: int, owner: str) -> CostTable:
+    if scope:
+        return CostTable(scope, costs, owner, 1, rows, default)
+    return CostTable((), costs[-1:] or array("q", [default]), owner)
+
+
+def _read_any(source: Source) -> Draft:
     with Words(source) as words:
         words.take(1, "the header")
         variables = words.count("the number of variables")
@@ -93,10 +121,8 @@ class _FunctionReader:
         for column, variable in enumerate(scope if count else ()):
             self._check_values(numbers[column::step], variable, owner, step)
         costs = self._costs(numbers[step - 1 :: step], owner, step)
-        if not scope:
-            return CostTable((), costs[-1:] or array("q", [default]), owner)
         del numbers[step - 1 :: step]
-        return CostTable(scope, costs, owner, rows=array("i", numbers), default=default)
+        return _listed(scope, costs, array("i", numbers), default, owner)
 
     def _costs(self, costs: list[int], owner: str, step: int = 1) -> array[int]:
         bound = self._bound

@@ -67,6 +67,9 @@ def _clauses(cursor: Cursor, header: list[Weight]) -> Iterator[tuple[int, Weight
             check_variables(int(header[0]))
             words = []
         begun = True
+        if not unfinished and (whole := _whole_clause(words)):
+            yield line, *whole
+            continue
         for word in words:
             if not unfinished:
                 start, literals, unfinished = line, [], True
@@ -80,6 +83,17 @@ def _clauses(cursor: Cursor, header: list[Weight]) -> Iterator[tuple[int, Weight
         if not literals:
             raise InputError("the file ends after the weight of a clause")
         yield start, weight, literals
+
+
+def _whole_clause(words: list[str]) -> tuple[int | None, list[int]] | None:
+    """The weight and literals, if the line is just one clause with a whole weight, as nearly all are."""
+    if len(words) < 2 or words[-1] != "0":
+        return None
+    try:
+        weight, literals = None if words[0] == "h" else int(words[0]), list(map(int, words[1:-1]))
+    except ValueError:
+        return None
+    return None if 0 in literals else (weight, literals)
 
 
 def _weight(word: str) -> Weight:
