@@ -181,8 +181,8 @@ class _Lowering:
         """At most one variable takes one of the value indices beside it."""
         clauses = self._network.clauses
         if all(len(indices) == 1 for indices in places.values()):
-            pairs = combinations([(variable, indices[0]) for variable, indices in places.items()], 2)
-            clauses.add_different(self._domains, (left + right for left, right in pairs), self._origin)
+            choices = [(variable, indices[0]) for variable, indices in places.items()]
+            clauses.add_at_most_one(self._domains, choices, self._origin)
             return
         avoiding = [(v, set(range(len(self._domains[v]))).difference(indices)) for v, indices in places.items()]
         for pair in combinations(avoiding, 2):

@@ -162,11 +162,26 @@ class Clauses:
         """For each (variable, value, other variable, other value), add the clause that not both are taken."""
         self._number_atoms(domains)
         for variable, value, other, other_value in watched(pairs):
-            for which, place in ((variable, value), (other, other_value)):
-                first = self._first_atoms[which]
-                self.literals.append((-first if place else first) if len(domains[which]) == 2 else -first - place)
-            self.literals.append(0)
+            self.literals.extend(
+                (self._against(domains, variable, value), self._against(domains, other, other_value), 0)
+            )
             self.origins.append(origin)
+
+    def add_at_most_one(
+        self, domains: Sequence[Sequence[object]], choices: Iterable[tuple[int, int]], origin: Origin
+    ) -> None:
+        """For each two of the (variable, value), which are of different variables, add that not both are taken."""
+        self._number_atoms(domains)
+        literals = array("i", [self._against(domains, *choice) for choice in choices])
+        for place, literal in enumerate(watched(literals[:-1], 64), 1):
+            block = array("i", (literal, 0, 0)) * (len(literals) - place)
+            block[1::3] = literals[place:]
+            self.literals += block
+            self.origins += [origin] * (len(literals) - place)
+
+    def _against(self, domains: Sequence[Sequence[object]], variable: int, value: int) -> int:
+        first = self._first_atoms[variable]
+        return (-first if value else first) if len(domains[variable]) == 2 else -first - value
 
     def decode(self, domains: Sequence[Sequence[object]]) -> Iterator[dict[int, set[int]]]:
         """Each clause in turn, as the value indices that satisfy it for each of its variables."""

@@ -10,7 +10,7 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from math import lcm
-from typing import Any
+from typing import Any, cast
 
 from aocompile._errors import InputError
 from aocompile.model._evaluation import _BINARY
@@ -109,6 +109,9 @@ def constant(value: Any) -> Term:
 
 
 def variable_term(variable: int, domain: Sequence[Value]) -> Term:
+    if len(domain) > 1 and set(map(type, domain)) == {int}:
+        numbers = cast(Sequence[int], domain)
+        return _whole_lookup(variable, numbers, min(numbers), max(numbers))
     return lookup(variable, map(entry_of, domain))
 
 
@@ -167,9 +170,26 @@ def _add_lookups(weighted: list[tuple[Exact, Term]]) -> Term:
     weights, terms = zip(*weighted, strict=True)
     if weights == (1,):
         return weighted[0][1]
+    varying = [(weight, term) for weight, term in weighted if not term.is_constant]
+    is_whole = all(type(w) is int and t.total and t.denominator == 1 and not t.symbolic for w, t in weighted)
+    if is_whole and len(varying) == 1 and varying[0][0]:
+        return _stretched(*varying[0], sum(weight * term.low for weight, term in weighted if term.is_constant))
     total = folded(_strict(lambda *entries: sum(map(operator.mul, weights, entries))), terms)
     assert total is not None
     return total
+
+
+def _stretched(scale: Any, term: Term, offset: int) -> Term:
+    """``scale * term + offset`` for whole numbers. It needs no second look at the entries, which may be very many."""
+    ends = sorted((scale * term.low + offset, scale * term.high + offset))
+    return _whole_lookup(term.variable, [scale * entry + offset for entry in term.numbers], *ends)
+
+
+def _whole_lookup(variable: int, entries: Sequence[Any], low: int, high: int) -> Term:
+    """The entries are whole numbers, not all equal. ``low`` is the least of them, and ``high`` the greatest."""
+    term = Term("lookup", (), entries, low, high)
+    term.variable, term.is_test = variable, (low, high) == (0, 1)
+    return term
 
 
 def _sum(coefficients: dict[Term, Any]) -> Term:
