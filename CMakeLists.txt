@@ -37,6 +37,7 @@ add_unit(compile support store problem compile cluster trees)
 add_unit(answer query operations optimize estimate)
 add_unit(tables tables)
 add_unit(cover cover)
+add_unit(enumerate enumerate)
 add_unit(kernels kernels)
 # The kernels need every rounding where the source has it. Two of them run only on processors that are found to fit.
 set_target_properties(kernels PROPERTIES UNITY_BUILD OFF)

@@ -29,6 +29,7 @@ Route = Literal["auto", "search", "elimination", "tables"]
 _HEAD_START = 1_500_000  # steps of the race before any planning; most models of constraints are done by then
 _FIRST_TURN = 500_000  # steps of a rival before the race begins; a model that the race ends at once loses that much
 _SHARE_FOR_PLANS = 1 / 3  # of the steps of a round of the race
+_TRIAL_ENTRIES = 2**27  # of room, for a plan that is only timed
 _SOON = 2e9  # steps; on a dense network, a race for less than this is not worth choosing its tree
 
 
@@ -93,6 +94,8 @@ class Choice:
                 for rival in rivals if self._route == "auto" else ():
                     if not rival.failed and scheduler.run(rival, max(2 * steps, _FIRST_TURN) * rival.share()):
                         raise _Answered(rival.result)
+                if rivals and may_give_way and steps >= _HEAD_START and not self._can_plan(scheduler, steps):
+                    return self._question != "count"
                 return may_give_way and self._after_round(steps)
 
             race.after_round = after_round
@@ -100,6 +103,7 @@ class Choice:
                 race.before_splitting = self._before_splitting
             try:
                 with self._watch, scheduler:
+                    after_round(0)  # simplifying for the race may take longer than a rival needs
                     return by_race(race)
             except _Answered as answered:
                 result: T = answered.result
@@ -118,6 +122,15 @@ class Choice:
         """None if the job may outlast the time limit, since a checkpoint lets it go on later."""
         venue = self._venue
         return None if venue.checkpoint else venue.cluster.threads if venue.cluster else venue.threads
+
+    @cached_property
+    def _trial_plan(self) -> Attempt[Any]:
+        problem, purpose = self.prepared.problem, _native.Purpose(_native.Question.total, True, _TRIAL_ENTRIES, [])
+        return Attempt(lambda: _native.plan_tables(problem, purpose, None, 0, 0, self._watch.memory))
+
+    def _can_plan(self, scheduler: Scheduler, steps: int) -> bool:
+        """The first plan unrolls the formulas, however long that takes. So that it holds up no rival, it is tried."""
+        return not self._network.formulas or self._trial_plan.failed or scheduler.run(self._trial_plan, steps)
 
     def _is_dense_and_cheap(self) -> bool:
         network = self._network

@@ -21,6 +21,7 @@ from aocompile.model._weights import make_factor
 from aocompile.runtime._tasks import Venue
 from aocompile.tables import _answers
 from aocompile.totals import _by_diagrams
+from aocompile.totals._by_enumeration import enumerations
 from aocompile.totals._choosing import Choice
 from aocompile.totals._pruning import compacted, pruned
 
@@ -29,7 +30,9 @@ Marginals = dict[str, dict[Value, float]]
 
 def count(network: Contents, allowed: Allowed, route: str, venue: Venue) -> int:
     return Choice(network, allowed, "count", route, venue).answer(
-        lambda plan: _answers.count(plan, venue), lambda race: _by_diagrams.count(network, allowed, race, venue)
+        lambda plan: _answers.count(plan, venue),
+        lambda race: _by_diagrams.count(network, allowed, race, venue),
+        enumerations(network, allowed, venue.watch),
     )
 
 

@@ -112,6 +112,7 @@ auto query(Work work) {
 
 void bind_runtime(nb::module_& module);
 void bind_tables(nb::module_& module);
+void bind_enumerate(nb::module_& module);
 void bind_merge(nb::module_& module);
 void bind_problems(nb::module_& module);
 void bind_trees(nb::module_& module);

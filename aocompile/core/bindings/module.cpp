@@ -70,6 +70,7 @@ NB_MODULE(_native, module) {
     ao::bind_trees(module);
     ao::bind_diagrams(module);
     ao::bind_tables(module);
+    ao::bind_enumerate(module);
     ao::bind_merge(module);
     ao::bind_queries(module);
     ao::bind_optimize(module);
