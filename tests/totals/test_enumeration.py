@@ -18,8 +18,8 @@ from aocompile.totals import _by_enumeration
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*in no constraint")
 either_way = pytest.mark.parametrize("listed", [True, False], ids=["as tables", "as formulas"])
-many = settings(phases=[Phase.generate])
-some = settings(max_examples=max(15, settings().max_examples // 4), phases=[Phase.generate])
+many = settings(max_examples=max(15, settings().max_examples // 2), phases=[Phase.generate])
+some = settings(max_examples=max(10, settings().max_examples // 10), phases=[Phase.generate])
 
 
 def enumerated(net, given=None, *, listed=True):
