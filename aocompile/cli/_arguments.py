@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
-from typing import Any, NoReturn, get_args
+from typing import Any, NamedTuple, NoReturn, get_args
 
 from aocompile._version import __version__
 from aocompile.cli._run import Run
@@ -65,7 +66,7 @@ def _common_flags() -> _Parser:
     add("--maximize", "--maximise", action="append", default=[], metavar="NAME", help="the same as a gain")
     add("--tree", choices=HEURISTICS, default="auto", help="how to choose the pseudo tree (auto)")
     add("--form", choices=("factored", "classic"), default="factored", help="the diagram's form (factored)")
-    add("--route", choices=get_args(Route), default="auto", help="how to compile; tables answers without a diagram (auto)")
+    add("--route", choices=get_args(Route), default="auto", help="how to compile; tables needs no diagram (auto)")
     add("--time-limit", type=float, metavar="SECONDS", help="stop after so long (no limit)")
     add("--memory-limit", type=float, metavar="MB", help="stop at so much memory (three fifths of the machine's)")
     add("--threads", type=int, metavar="N", help="how many threads to use (all cores)")
@@ -160,70 +161,107 @@ def _on_use(module: str, name: str) -> Callable[[Run], None]:
     return lambda run: getattr(import_module(f"aocompile.cli.{module}"), name)(run)
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="aocompile", description=_SUMMARY, allow_abbrev=False)
-    parser.add_argument("--version", action="version", version=f"aocompile {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    common = _common_flags()
+def _add_compile_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("-o", "--output", metavar="OUT.aodd", help="where to save it")
 
-    def command(name: str, summary: str, module: str = "_queries") -> argparse.ArgumentParser:
-        own = commands.add_parser(name, parents=[common], help=summary, description=summary, allow_abbrev=False)
-        own.set_defaults(
-            command=_on_use(module, name.replace("-", "_")), parser=own, cases=None, competition=None, checkpoint=None
-        )
-        return own
 
-    def batched(name: str, summary: str, *formats: str, module: str = "_queries") -> argparse.ArgumentParser:
-        own = command(name, summary, module)
-        own.add_argument("--cases", metavar="CSV", help="answer for each row; the header names variables")
-        own.add_argument(
-            "--keep", action="append", default=[], metavar="COLUMN", help="copy it from the cases; repeatable"
-        )
-        own.add_argument("--mark-bad-rows", action="store_true", help="report a case with a bad cell, and go on")
-        own.add_argument("--format", dest="competition", choices=formats, help="a competition's output format")
-        return own
+def _add_options_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--max-cost", type=float, metavar="N", help="only in solutions that cost N or less")
 
-    command("compile", "compile a model, and save its diagram").add_argument(
-        "-o", "--output", metavar="OUT.aodd", help="where to save it"
-    )
-    command("info", "describe a model and its pseudo tree, without compiling")
-    totals = [batched("count", "count the solutions", "mc")]
-    command("options", "list the values that are still possible").add_argument(
-        "--max-cost", type=float, metavar="N", help="only in solutions that cost N or less"
-    )
-    command("diff", "what a new version of a model adds, removes and keeps", "_diff").add_argument(
-        "new", metavar="NEW", help="the new version; FILE is the old one"
-    )
-    _add_serve_flags(command("serve", "serve a configurator page and a JSON API", "_serve"))
-    _add_cover_flags(command("cover", "few solutions that hold every possible pair or triple of values", "_cover"))
-    _add_analyse_flags(command("analyse", "find core, dead and false-optional features, and more", "_analyse"))
-    sample = command("sample", "draw solutions, uniformly or by weight")
-    sample.add_argument("-n", type=int, default=1, help="how many (1)")
-    sample.add_argument("--seed", type=int, help="makes the run repeatable")
-    sample.add_argument("--method", choices=("exact", "sir"), default="exact", help="sir is approximate (exact)")
-    sample.add_argument("--draws", type=int, metavar="N", help="for sir: how many draws to resample from")
-    _add_estimate_flags(command("estimate", "estimate the count or the total weight, without compiling", "_estimate"))
-    totals.append(batched("weight", "the total weight, or the probability of the evidence", "uai", "mc"))
-    totals.append(marginals := batched("marginals", "the probability of every value", "uai"))
+
+def _add_diff_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("new", metavar="NEW", help="the new version; FILE is the old one")
+
+
+def _add_sample_flags(sample: argparse.ArgumentParser) -> None:
+    add = sample.add_argument
+    add("-n", type=int, default=1, help="how many (1)")
+    add("--seed", type=int, help="makes the run repeatable")
+    add("--method", choices=("exact", "sir"), default="exact", help="sir is approximate (exact)")
+    add("--draws", type=int, metavar="N", help="for sir: how many draws to resample from")
+
+
+def _add_total_flags(total: argparse.ArgumentParser) -> None:
+    total.add_argument("--checkpoint", metavar="FOLDER", help="keep finished tasks there, and go on from them")
+
+
+def _add_marginals_flags(marginals: argparse.ArgumentParser) -> None:
     marginals.add_argument("--target", action="append", metavar="NAME", help="only this variable; repeatable")
-    for total in totals:
-        total.add_argument("--checkpoint", metavar="FOLDER", help="keep finished tasks there, and go on from them")
-    _add_optimize_flags(batched("optimize", "the most probable or the cheapest solution", "uai", module="_optimize"))
-    _add_marginal_map_flags(command("marginal-map", "the most probable values of some variables", "_marginal_map"))
-    command("explain", "name a minimal set of constraints that leave no solution", "_explain")
-    _add_drawing_flags(command("draw", "draw the diagram, the pseudo tree or the primal graph", "_views"))
-    command("compare", "compare the diagram's size with an OBDD's, by default within 60 s", "_views")
-    export = command("export", "write the diagram as a decision-DNNF or as clauses", "_views")
+    _add_total_flags(marginals)
+
+
+def _add_export_flags(export: argparse.ArgumentParser) -> None:
     export.add_argument("-o", "--output", required=True, metavar="OUT", help="a .nnf, or a .cnf for DIMACS")
     export.add_argument("--format", choices=("c2d", "d4", "dimacs"), help="what to write (c2d, or dimacs for a .cnf)")
-    convert = command("convert", "write a model in another format", "_convert")
+
+
+def _add_convert_flags(convert: argparse.ArgumentParser) -> None:
     convert.add_argument("output", metavar="OUT", help="a .cnf, .bif, .uai, .wcsp, .nnf or .aodd")
-    _add_search_flags(command("search", "search in plain Python, and report the work done", "_search"))
+
+
+def _add_cases_flags(command: argparse.ArgumentParser, formats: Sequence[str]) -> None:
+    add = command.add_argument
+    add("--cases", metavar="CSV", help="answer for each row; the header names variables")
+    add("--keep", action="append", default=[], metavar="COLUMN", help="copy it from the cases; repeatable")
+    add("--mark-bad-rows", action="store_true", help="report a case with a bad cell, and go on")
+    add("--format", dest="competition", choices=formats, help="a competition's output format")
+
+
+class _Command(NamedTuple):
+    """One that has competitions' ``formats`` also answers cases."""
+
+    summary: str
+    module: str
+    add_flags: Callable[[argparse.ArgumentParser], None] = lambda _: None
+    formats: tuple[str, ...] = ()
+
+
+_COMMANDS = {
+    "compile": _Command("compile a model, and save its diagram", "_queries", _add_compile_flags),
+    "info": _Command("describe a model and its pseudo tree, without compiling", "_queries"),
+    "count": _Command("count the solutions", "_queries", _add_total_flags, ("mc",)),
+    "options": _Command("list the values that are still possible", "_queries", _add_options_flags),
+    "diff": _Command("what a new version of a model adds, removes and keeps", "_diff", _add_diff_flags),
+    "serve": _Command("serve a configurator page and a JSON API", "_serve", _add_serve_flags),
+    "cover": _Command("few solutions that hold every possible pair or triple of values", "_cover", _add_cover_flags),
+    "analyse": _Command("find core, dead and false-optional features, and more", "_analyse", _add_analyse_flags),
+    "sample": _Command("draw solutions, uniformly or by weight", "_queries", _add_sample_flags),
+    "estimate": _Command("estimate the count or the total weight, without compiling", "_estimate", _add_estimate_flags),
+    "weight": _Command(
+        "the total weight, or the probability of the evidence", "_queries", _add_total_flags, ("uai", "mc")
+    ),
+    "marginals": _Command("the probability of every value", "_queries", _add_marginals_flags, ("uai",)),
+    "optimize": _Command("the most probable or the cheapest solution", "_optimize", _add_optimize_flags, ("uai",)),
+    "marginal-map": _Command("the most probable values of some variables", "_marginal_map", _add_marginal_map_flags),
+    "explain": _Command("name a minimal set of constraints that leave no solution", "_explain"),
+    "draw": _Command("draw the diagram, the pseudo tree or the primal graph", "_views", _add_drawing_flags),
+    "compare": _Command("compare the diagram's size with an OBDD's, by default within 60 s", "_views"),
+    "export": _Command("write the diagram as a decision-DNNF or as clauses", "_views", _add_export_flags),
+    "convert": _Command("write a model in another format", "_convert", _add_convert_flags),
+    "search": _Command("search in plain Python, and report the work done", "_search", _add_search_flags),
+}
+
+
+def _parser(names: Iterable[str] = _COMMANDS) -> argparse.ArgumentParser:
+    parser = _Parser(prog="aocompile", description=_SUMMARY, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"aocompile {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", prog="aocompile")
+    common = _common_flags()
+    for name in names:
+        summary, module, add_flags, formats = _COMMANDS[name]
+        own = commands.add_parser(name, parents=[common], help=summary, description=summary, allow_abbrev=False)
+        command = _on_use(module, name.replace("-", "_"))
+        own.set_defaults(command=command, parser=own, cases=None, competition=None, checkpoint=None)
+        if formats:
+            _add_cases_flags(own, formats)
+        add_flags(own)
     return parser
 
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
-    options, unknown = _parser().parse_known_args(arguments)
+    """Setting up every command takes longer than a small count does, so it sets up only the one that is named."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    options, unknown = _parser(words[:1] if words and words[0] in _COMMANDS else _COMMANDS).parse_known_args(words)
     if unknown:
         options.parser.refuse(unknown)
     return options

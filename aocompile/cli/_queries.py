@@ -130,12 +130,20 @@ def _total(
         return of_network(run.model, allowed, flags.route, venue)
 
 
+def _count(run: Run) -> int:
+    network, flags = run.model, run.options
+    if _is_plain(run) or isinstance(network, Diagram) or flags.tree != "auto" or flags.form != "factored":
+        return _total(run, "count", _questions.count, Diagram.count)
+    with venue_for(network, {}, "count", run.threads, run.watch, run.client, None) as venue:
+        return _questions.count_over(network, run.variables.allowed(run.given), network.shown or (), flags.route, venue)
+
+
 def count(run: Run) -> None:
     if for_cases(run, "count"):
         return
     if _competitions.question(run) in ("wmc", "pwmc"):
         return weight(run)
-    number = _total(run, "count", _questions.count, Diagram.count)
+    number = _count(run)
     text = str(number)
     answer(run, {"count": text}, lambda: print(_competitions.count(run, number) if run.options.competition else text))
 
@@ -186,7 +194,7 @@ def weight(run: Run) -> None:
     is_satisfiable = log10 > -math.inf
     if run.options.competition == "mc" and not is_satisfiable:  # literal weights may be 0, or cancel
         run.options.checkpoint = None
-        is_satisfiable = _total(run, "count", _questions.count, Diagram.count) > 0
+        is_satisfiable = _count(run) > 0
 
     def for_people() -> None:
         if run.options.competition:

@@ -70,7 +70,7 @@ def compile_by(
     problem, scale = encode(network, literal_weights=False)
     weights = network.literal_weights
     if shown is not None:
-        race.form = "factored"
+        race.form, race.hides = "factored", scale.kind != "factors"
         race.kept = [*shown, *(own.variable for own in weights if scale.kind == "factors")]
     stated = stated_tree(network, problem, allowed, tree, watch)
     tree = stated or tree

@@ -37,6 +37,7 @@ _STEPS_FOR_A_DENSE_TREE = 15_000_000  # more finds trees a few percent smaller, 
 
 class Race:
     """If only a total is wanted, set ``kept`` to the variables that must keep their values; others may be removed.
+    With ``hides``, their values are not even counted. A problem that ``is_narrow`` needs no more simplifying.
 
     ``after_round`` is told the steps of each round, and may end the race by raising. While it returns True, the
     entrants keep to one thread, so that the round in which one wins is the same on every run. A total that has
@@ -46,6 +47,7 @@ class Race:
     def __init__(self, form: Form, routes: tuple[str, ...], threads: int, watch: Watch) -> None:
         self.form, self.routes, self.threads, self.watch = form, routes, threads, watch
         self.kept: list[int] | None = None
+        self.hides = self.is_narrow = False
         self.ranges = Ranges()
         self.before_splitting: Callable[[], None] = lambda: None
         self.after_round: Callable[[int], bool] = lambda steps: False
@@ -108,10 +110,11 @@ class _Field:
         self.enter(problem, plan := trees.narrowest(_STEPS_FOR_A_DENSE_TREE) if problem.is_dense else trees.greedy(0))
         if problem.is_dense or is_thin(plan):
             return
-        for entrant in self.entrants:
-            entrant.run(0)
-        problem = narrowed(problem, self.race.kept, self.watch)
-        trees = Candidates(problem, self.watch, self.race.threads)
+        if not self.race.is_narrow:
+            for entrant in self.entrants:
+                entrant.run(0)
+            problem = narrowed(problem, self.race.kept, self.watch, self.race.hides)
+            trees = Candidates(problem, self.watch, self.race.threads)
         self.enter(problem, trees.greedy(self.settings.steps / 2))
         for level in _OPENING_LEVELS:
             self._round(level, ahead=True)

@@ -64,7 +64,7 @@ class Cluster:
             raise InputError(f"client is a dask.distributed.Client that is not asynchronous, not {client!r:.80}")
         if client.status != "running":
             raise InputError(f"the Dask client is {client.status}; connect a new one")
-        self.watch, self._client = watch, client
+        self.watch, self.client = watch, client
         self._futures: WeakSet[Any] = WeakSet()
         self._count_threads()
         self._is_growing = self._counted == 0
@@ -73,9 +73,9 @@ class Cluster:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._client.status == "running" and (left := list(self._futures)):
+        if self.client.status == "running" and (left := list(self._futures)):
             with suppress(Exception):  # a scheduler that does not answer has nothing left to cancel
-                self._start(self._client.cancel, left).result(10 * GLANCE_SECONDS)
+                self._start(self.client.cancel, left).result(10 * GLANCE_SECONDS)
 
     @property
     def threads(self) -> int:
@@ -85,7 +85,7 @@ class Cluster:
         return max(2 * self._counted, _THREADS_TO_COME) if self._is_growing else max(self._counted, 1)
 
     def _count_threads(self) -> None:
-        self._counted: int = sum(self._ask(self._client.nthreads).values())
+        self._counted: int = sum(self._ask(self.client.nthreads).values())
         self._counted_at = time.monotonic()
 
     def share(self, thing: object) -> Any:
@@ -99,7 +99,7 @@ class Cluster:
         memory = None if self.watch.bytes == DEFAULT_MEMORY else self.watch.bytes
         task = partial(_on_worker, function, argument, memory, self.watch.advice)
         with self._explaining_losses():
-            future = self._client.submit(task, *futures, key=f"{function.__name__.strip('_')}-{os.urandom(16).hex()}")
+            future = self.client.submit(task, *futures, key=f"{function.__name__.strip('_')}-{os.urandom(16).hex()}")
         self._futures.add(future)
         return future
 
@@ -115,10 +115,10 @@ class Cluster:
         pending = list(futures)
         while pending := [future for future in pending if future.status != "finished"]:
             if failed := [future for future in pending if future.status in ("error", "cancelled")]:
-                self._ask(self._client.gather, failed[:1])
+                self._ask(self.client.gather, failed[:1])
             self._check()
             time.sleep(_POLL_SECONDS)
-        return list(self._ask(self._client.gather, list(futures)))
+        return list(self._ask(self.client.gather, list(futures)))
 
     def least(
         self, function: Callable[..., tuple[Any, Any]], arguments: Sequence[object], job: object
@@ -131,7 +131,7 @@ class Cluster:
             return keys, self.results([self.submit(_part, 1, pairs[keys.index(min(keys))])])[0]
 
     def _check(self) -> None:
-        if self._client.status in ("closing", "closed"):
+        if self.client.status in ("closing", "closed"):
             raise LimitError(_LOST)
         self.watch.check()
 
@@ -141,7 +141,7 @@ class Cluster:
         async def answer() -> Any:
             return await request(*arguments, asynchronous=True)
 
-        return asyncio.run_coroutine_threadsafe(answer(), self._client.loop.asyncio_loop)
+        return asyncio.run_coroutine_threadsafe(answer(), self.client.loop.asyncio_loop)
 
     def _ask(self, request: Callable[..., Any], *arguments: object) -> Any:
         from concurrent.futures import wait
@@ -159,7 +159,7 @@ class Cluster:
     def _explaining_losses(self) -> Iterator[None]:
         from concurrent.futures import CancelledError
 
-        if self._client.status != "running":
+        if self.client.status != "running":
             raise LimitError(_LOST)
         try:
             yield
@@ -171,7 +171,7 @@ class Cluster:
         except (CancelledError, _distributed().comm.CommClosedError):
             raise LimitError(_LOST) from None
         except Exception as error:  # Dask raises many kinds once its client has lost the scheduler
-            if self._client.status == "running" or isinstance(error, LimitError):
+            if self.client.status == "running" or isinstance(error, LimitError):
                 raise
             raise LimitError(_LOST) from None
 

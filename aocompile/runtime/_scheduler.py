@@ -24,6 +24,7 @@ class Attempt(Generic[T]):
     start: Callable[[], _native.Task[T]]
     share: Callable[[], float] = lambda: 1
     is_complete: bool = True
+    is_wanted: Callable[[T], bool] = lambda _: True
     task: _native.Task[T] | None = field(default=None, init=False)
     due: float = field(default=0, init=False)
     failed: bool = field(default=False, init=False)
@@ -54,6 +55,7 @@ class Scheduler:
         try:
             if attempt.task is None:
                 attempt.task = attempt.start()
+            if attempt.task not in self._tasks:
                 self._tasks.append(attempt.task)
             attempt.task.allow_threads(threads)
             attempt.task.grant(int(min(steps, UNLIMITED)))
@@ -87,6 +89,20 @@ class Scheduler:
     def out_of_memory(self) -> Exception:
         """The error for when every attempt has failed."""
         return self.watch.out_of_memory(self._shortage)
+
+    def run_round(self, attempts: Iterable[Attempt[T]], turn: float, at_once: bool) -> Attempt[T] | None:
+        """Gives each that has not failed its share of ``turn``, and returns one whose result ``is_wanted``."""
+        alive = [attempt for attempt in attempts if not attempt.failed]
+        for attempt in alive:
+            attempt.due += turn * attempt.share()
+        for attempt in alive if at_once else ():
+            self.grant(attempt, attempt.due)
+        for attempt in alive:
+            if not attempt.failed and self.run(attempt, attempt.due):
+                if attempt.is_wanted(attempt.result):
+                    return attempt
+                attempt.failed = True
+        return None
 
     def take_turns(
         self,

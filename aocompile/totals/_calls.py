@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-from aocompile._errors import InputWarning
+from aocompile._errors import InputError, InputWarning
 from aocompile.compiled._weighing import PerValue
 from aocompile.formats._reading import contents_in
 from aocompile.formats.text._source import Path
@@ -21,7 +21,7 @@ from aocompile.totals._venues import venue_for
 def _whole(network: Network | Path) -> Contents:
     if (contents := contents_in(network)).shown is not None:
         warnings.warn(
-            "all variables are used, though the model asks for a projection; see Diagram.project",
+            "all variables are used, though the model asks for a projection; count and compile take project=",
             InputWarning,
             stacklevel=3,
         )
@@ -32,6 +32,7 @@ def count(
     network: Network | Path,
     given: Given | None = None,
     *,
+    project: Scope | None = None,
     route: Route = "auto",
     time_limit: float | None = None,
     memory_limit: float | None = None,
@@ -42,6 +43,9 @@ def count(
 ) -> int:
     """The exact number of solutions that agree with ``given``. For a single question it is quicker than compiling.
 
+    With ``project``, it counts the assignments to those variables that extend to a solution. A file's own list of
+    them is ``network.shown``.
+
     ``route="tables"`` works on flat tables, at a cost that is known beforehand, and ``"auto"`` takes that route where
     it is the cheapest. The limits are as for ``compile``. A long job is split into tasks, which run on the workers of a
     Dask ``client``. The folder ``checkpoint`` keeps the finished ones, and the same call goes on from there.
@@ -51,9 +55,13 @@ def count(
     120
     """
     with limited(time_limit, memory_limit, progress) as watch:
-        contents = _whole(network)
+        if project is not None and checkpoint is not None:
+            raise InputError("a checkpoint does not go with a projection")
+        contents = _whole(network) if project is None else contents_in(network)
         allowed = contents.variables.allowed(given)
         with venue_for(contents, allowed, "count", threads, watch, client, checkpoint) as venue:
+            if project is not None:
+                return _questions.count_over(contents, allowed, contents.variables.scope(project), route, venue)
             return _questions.count(contents, allowed, route, venue)
 
 

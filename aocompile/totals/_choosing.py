@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, TypeVar, get_args
 
 from aocompile._errors import InputError, LimitError
@@ -16,6 +16,7 @@ from aocompile.compiler._compile import check_choice, new_race
 from aocompile.compiler._race import Race
 from aocompile.core import _native
 from aocompile.model._contents import Contents
+from aocompile.model._encoding import encode
 from aocompile.model._variables import Allowed
 from aocompile.runtime._scheduler import Attempt, Scheduler
 from aocompile.runtime._tasks import Venue
@@ -43,7 +44,10 @@ class _Answered(Exception):
 
 
 class Choice:
-    """One question about one network. ``wanted`` says which variables' marginals it is for."""
+    """One question about one network. ``wanted`` says which variables' marginals it is for.
+
+    With ``is_narrow``, the network has been simplified as far as that pays.
+    """
 
     def __init__(
         self,
@@ -53,19 +57,25 @@ class Choice:
         route: str,
         venue: Venue,
         wanted: Sequence[bool] = (),
+        is_narrow: bool = False,
     ) -> None:
         check_choice("route", route, get_args(Route))
         self._network, self._allowed, self._question, self._wanted = network, allowed, question, wanted
         self._venue, self._watch = venue, venue.watch
+        self._is_narrow = is_narrow
         resumed = venue.checkpoint.route if venue.checkpoint else None
         self._route = "tables" if route == "auto" and resumed == "tables" else route
         cause = obstacle(network, weighed=question != "count")
         if cause and route == "tables":
             raise InputError(f"the tables route cannot take a network with {cause}; leave the route out")
         self._has_tables = route == "auto" and not cause and resumed is None
+        self._may_give_way = self._has_tables and question != "solutions"  # samples must not depend on who wins
+        self._granted = 0  # to rivals
 
     @cached_property
     def prepared(self) -> Prepared:
+        if self._is_narrow:
+            return Prepared(encode(self._network)[0], 0, 0)
         weighed, keeps = self._question != "count", self._question in ("marginals", "solutions")
         return prepared(self._network, self._allowed, self._watch, weighed=weighed, keeps_values=keeps)
 
@@ -77,7 +87,9 @@ class Choice:
         return Planning(self.prepared.problem, self._question, venue.threads, self._watch, self._wanted, cluster)
 
     def race(self) -> Race:
-        return new_race(self._network, self._allowed, "factored", self._route, self._venue.threads, self._watch)
+        race = new_race(self._network, self._allowed, "factored", self._route, self._venue.threads, self._watch)
+        race.is_narrow = self._is_narrow
+        return race
 
     def answer(
         self,
@@ -85,25 +97,15 @@ class Choice:
         by_race: Callable[[Race], T],
         rivals: Sequence[Attempt[T]] = (),
     ) -> T:
-        """``rivals`` find the answer in some other way. After each round of the race they get their share of its steps."""
+        """``rivals`` find the answer in other ways. After each round of the race they get their share of its steps."""
         if self._route != "tables" and not (self._has_tables and self._is_dense_and_cheap()):
             race, scheduler = self.race(), Scheduler(self._watch)
-            may_give_way = self._has_tables and self._question != "solutions"  # samples must not depend on who wins
-
-            def after_round(steps: int) -> bool:
-                for rival in rivals if self._route == "auto" else ():
-                    if not rival.failed and scheduler.run(rival, max(2 * steps, _FIRST_TURN) * rival.share()):
-                        raise _Answered(rival.result)
-                if rivals and may_give_way and steps >= _HEAD_START and not self._can_plan(scheduler, steps):
-                    return self._question != "count"
-                return may_give_way and self._after_round(steps)
-
-            race.after_round = after_round
-            if may_give_way:
+            race.after_round = partial(self._after_round, scheduler, rivals if self._route == "auto" else ())
+            if self._may_give_way:
                 race.before_splitting = self._before_splitting
             try:
                 with self._watch, scheduler:
-                    after_round(0)  # simplifying for the race may take longer than a rival needs
+                    race.after_round(0)  # simplifying for the race may take longer than a rival needs
                     return by_race(race)
             except _Answered as answered:
                 result: T = answered.result
@@ -148,10 +150,16 @@ class Choice:
         self.planning.improve(allowance(_SOON))
         return self.planning.is_within_reach and self._ends_in_time()
 
-    def _after_round(self, steps: int) -> bool:
+    def _after_round(self, scheduler: Scheduler, rivals: Sequence[Attempt[Any]], steps: int) -> bool:
         """Returns whether the race has to repeat exactly: the last digits of a weight depend on the route."""
-        if steps < _HEAD_START:
+        earlier, self._granted = self._granted, max(2 * steps, _FIRST_TURN, self._granted)
+        if winner := scheduler.run_round(rivals, self._granted - earlier, self._venue.threads > 1):
+            raise _Answered(winner.result)
+        if not self._may_give_way:
+            return False
+        if steps < _HEAD_START or (rivals and not self._can_plan(scheduler, steps)):
             return self._question != "count"
+        steps += int(sum(rival.due for rival in rivals)) // 2
         self.planning.improve(_SHARE_FOR_PLANS * steps)
         if 4 * steps >= self.planning.allowance and self._ends_in_time():  # the rounds so far took about that
             raise _TablesAreDue

@@ -11,7 +11,7 @@ from aocompile._errors import InputError, NoSolutionError
 from aocompile.compiled._results import Samples
 from aocompile.compiled._sampling import blocks_for, seed_of
 from aocompile.compiled._weighing import PerValue, _by_variable
-from aocompile.compiler._compile import compile_by
+from aocompile.compiler._compile import compile_by, compile_network
 from aocompile.compiler._race import Race
 from aocompile.core import _native
 from aocompile.diagram._diagram import Diagram
@@ -20,20 +20,32 @@ from aocompile.model._variables import Allowed, Value
 from aocompile.model._weights import make_factor
 from aocompile.runtime._tasks import Venue
 from aocompile.tables import _answers
-from aocompile.totals import _by_diagrams
+from aocompile.totals import _by_diagrams, _clausal
 from aocompile.totals._by_enumeration import enumerations
 from aocompile.totals._choosing import Choice
 from aocompile.totals._pruning import compacted, pruned
+from aocompile.totals._reducing import is_clausal
 
 Marginals = dict[str, dict[Value, float]]
 
 
 def count(network: Contents, allowed: Allowed, route: str, venue: Venue) -> int:
+    if route == "auto" and is_clausal(network):
+        return _clausal.count(network, allowed, None, venue)
     return Choice(network, allowed, "count", route, venue).answer(
         lambda plan: _answers.count(plan, venue),
         lambda race: _by_diagrams.count(network, allowed, race, venue),
         enumerations(network, allowed, venue.watch),
     )
+
+
+def count_over(network: Contents, allowed: Allowed, shown: Sequence[int], route: str, venue: Venue) -> int:
+    """The number of assignments to ``shown`` that extend to a solution."""
+    if route == "auto" and is_clausal(network):
+        return _clausal.count(network, allowed, shown, venue)
+    client = venue.cluster.client if venue.cluster else None
+    own = compile_network(network, "auto", "factored", allowed, route, venue.threads, venue.watch, shown, client)
+    return Diagram(own).count()
 
 
 def log10_weight(network: Contents, allowed: Allowed, route: str, venue: Venue) -> float:

@@ -32,20 +32,21 @@ def vivified(problem: _native.Problem, watch: Watch) -> _native.Problem:
     return problem
 
 
-def narrowed(problem: _native.Problem, kept: list[int] | None, watch: Watch) -> _native.Problem:
-    """With ``kept``, only the total is wanted, and other variables may be removed."""
+def narrowed(problem: _native.Problem, kept: list[int] | None, watch: Watch, hides: bool = False) -> _native.Problem:
+    """With ``kept``, other variables may be removed. The total stays the same, or with ``hides`` the projection."""
     problem = vivified(problem, watch)
     if kept is None:
         return problem
     effort = 3_000_000 + 100 * problem.literal_count
-    return vivified(watch.run(problem.without_defined(kept, effort, watch.memory)), watch)
+    return vivified(watch.run(_native.without_removable(problem, kept, hides, False, effort, watch.memory)), watch)
 
 
 class Candidates:
     """Each call gives another tree for one problem."""
 
-    def __init__(self, problem: _native.Problem, watch: Watch, threads: int = 1) -> None:
-        self._watch, self._threads = watch, threads
+    def __init__(self, problem: _native.Problem, watch: Watch, threads: int = 1, effort: int = _GREEDY_STEPS) -> None:
+        """After ``effort`` steps, min-fill orders the rest by degree."""
+        self._watch, self._threads, self._effort = watch, threads, effort
         self._planner = _native.Planner(problem)
         self._widest = self._planner.widest_within(MOST_EDGES)
         self._graphs: dict[int, _native.Planner] = {}
@@ -90,7 +91,7 @@ class Candidates:
         return self.plan(graph.centred(best[1]))
 
     def min_fill(self, graph: _native.Planner) -> _native.Task[list[int]]:
-        return graph.eliminate(True, self.seed(), _GREEDY_STEPS, self._watch.memory)
+        return graph.eliminate(True, self.seed(), self._effort, self._watch.memory)
 
     def _eliminated(self, graph: _native.Planner, tries: int) -> tuple[list[list[int]], int]:
         tasks = [self.min_fill(graph) for _ in range(tries)]

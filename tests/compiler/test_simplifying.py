@@ -141,7 +141,8 @@ def test_vivifying_removes_what_is_implied():
 @given(st.one_of(CLAUSES, st.builds(circuit, st.integers(), st.just(3), st.just(4), st.integers(0, 3))), st.data())
 def test_removing_defined_variables_keeps_the_counts_of_the_kept_ones(clauses, data):
     kept, watch = data.draw(st.lists(st.integers(0, 6), unique=True, max_size=3)), Watch()
-    problem = watch.run(encode(contents_of(network_of(clauses, 7)))[0].without_defined(kept, 10**6, watch.memory))
+    stated, widens = encode(contents_of(network_of(clauses, 7)))[0], data.draw(st.booleans())
+    problem = watch.run(_native.without_removable(stated, kept, False, widens, 10**6, watch.memory))
     counter = _native.Counter(_native.Circuit(on_a_chain(problem, 7, "search")))
     rows = solutions_of(clauses, 7)
     for values in product([0, 1], repeat=len(kept)):

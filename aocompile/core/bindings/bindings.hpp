@@ -121,6 +121,7 @@ void bind_queries(nb::module_& module);
 void bind_optimize(nb::module_& module);
 void bind_operations(nb::module_& module);
 void bind_estimates(nb::module_& module);
+void bind_count(nb::module_& module);
 void bind_cover(nb::module_& module);
 
 }  // namespace ao

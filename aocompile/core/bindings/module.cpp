@@ -43,6 +43,18 @@ nb::object scan_uai(std::string_view text) {
     return nb::make_tuple(scan->is_bayesian, scan->sizes, as_pairs(scan->factors));
 }
 
+nb::object scan_wcsp(std::string_view text) {
+    auto scan = query([&] { return scan_plain_wcsp(text); });
+    if (!scan) return nb::none();
+    nb::list tables;
+    for (ScannedCosts& table : scan->tables) {
+        const ScannedCosts own = std::move(table);
+        tables.append(
+            nb::make_tuple(nb::tuple(nb::cast(own.scope)), as_bytes(own.costs), as_bytes(own.rows), own.otherwise));
+    }
+    return nb::make_tuple(scan->bound, scan->sizes, tables);
+}
+
 std::optional<double> stray_sum(nb::handle logs, size_t width, double low, double high) {
     const View<const double> entries(logs);
     return query([&] { return stray_row_sum(entries, width, low, high); });
@@ -63,6 +75,7 @@ NB_MODULE(_native, module) {
     module.def("scan_dimacs", ao::scan_dimacs);
     module.def("scan_bif", ao::scan_bif);
     module.def("scan_uai", ao::scan_uai);
+    module.def("scan_wcsp", ao::scan_wcsp);
     module.def("stray_row_sum", ao::stray_sum);
     module.def("circuit_clauses", ao::circuit_clauses);
     ao::bind_runtime(module);
@@ -76,5 +89,6 @@ NB_MODULE(_native, module) {
     ao::bind_optimize(module);
     ao::bind_operations(module);
     ao::bind_estimates(module);
+    ao::bind_count(module);
     ao::bind_cover(module);
 }

@@ -137,10 +137,6 @@ void bind_problems(nb::module_& module) {
         .def("add_factor", add_factor, Charges())
         .def("add_costs", add_costs, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
              Charges())
-        .def("without_defined",
-             [](Shared<Problem> problem, Scope kept, uint64_t effort, Memory memory) {
-                 return new Task(0, memory, [=] { return without_defined(*problem, kept, effort); });
-             })
         .def("vivify", [](Shared<Problem> problem, uint64_t effort,
                           Memory memory) { return new Task(0, memory, [=] { return vivify(*problem, effort); }); })
         .def("simplify", [](Shared<Problem> problem, uint64_t effort, Memory memory) {

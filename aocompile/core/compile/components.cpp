@@ -8,6 +8,8 @@ constexpr size_t kBody = 8;
 
 uint32_t words_for(size_t bits) { return (bits + 63) / 64; }
 
+}  // namespace
+
 Lists<Word> as_words(const Lists<uint32_t>& lists, uint32_t word_count) {
     Lists<Word> result;
     Vector<Word> words;
@@ -27,7 +29,7 @@ Lists<Word> as_words(const Lists<uint32_t>& lists, uint32_t word_count) {
     return result;
 }
 
-// The clauses of three or more literals, with "some value" for each variable of many, by their lowest atom.
+// They are ordered by their lowest atom.
 Lists<Literal> longer_clauses(const Atoms& atoms, const Lists<Literal>& clauses) {
     const auto ending_at = Lists<uint32_t>::gather(atoms.count(), [&](auto put) {
         for (uint32_t clause = 0; clause < clauses.size(); ++clause) {
@@ -45,8 +47,6 @@ Lists<Literal> longer_clauses(const Atoms& atoms, const Lists<Literal>& clauses)
     }
     return longer;
 }
-
-}  // namespace
 
 ComponentFinder::ComponentFinder(const Atoms& atoms, const Lists<Literal>& clauses, const Lists<Position>& chains)
     : atom_count_(atoms.count()), clause_word_(words_for(atoms.count())) {

@@ -25,6 +25,10 @@ struct Component {
     Atom top;  // the highest in the pseudo tree; 0 for everything, which may not be connected
 };
 
+Lists<Word> as_words(const Lists<uint32_t>& lists, uint32_t word_count);
+// The clauses of three or more literals, with "some value" for each variable of many, in the order of their elements.
+Lists<Literal> longer_clauses(const Atoms& atoms, const Lists<Literal>& clauses);
+
 class ComponentFinder {
   public:
     // `chains` holds the positions of each chain.
@@ -37,6 +41,11 @@ class ComponentFinder {
         for (const Word& word : words(part)) elements += std::popcount(word.bits);
         return elements;
     }
+    uint32_t word_count() const { return planes_.size(); }
+    // The words before this one hold the atoms.
+    uint32_t clause_word() const { return clause_word_; }
+    // The longer clauses that hold the literal.
+    std::span<const Word> holders(Literal literal) const { return satisfied_[literal]; }
     size_t mark() const { return stack_.size(); }
     void release(size_t mark) { stack_.truncate(mark); }
 
@@ -59,6 +68,9 @@ class ComponentFinder {
         remove(atom_of(literal));
         return true;
     }
+    // A word of the loaded component, and those of its elements that are next to something settled.
+    uint64_t left(uint32_t index) const { return planes_[index].left; }
+    uint64_t border(uint32_t index) const { return planes_[index].left & planes_[index].border; }
     bool has_chain(uint32_t chain) const { return has(chain_word_ * 64 + chain); }
     void finish_chain(uint32_t chain) { remove(chain_word_ * 64 + chain); }
     // Appends the parts to `parts`, and atoms that nothing constrains to `alone`.

@@ -80,8 +80,6 @@ struct Problem {
 Problem simplify(const Problem& problem, uint64_t effort);
 // The same with clauses shortened, and implied ones turned into lemmas. It costs more, and pays on hard problems.
 Problem vivify(const Problem& problem, uint64_t effort);
-// A smaller problem with the same total weight, in which only the variables `kept` are sure to keep their values.
-Problem without_defined(const Problem& problem, std::span<const Variable> kept, uint64_t effort);
 
 // The function as a chain in the store's order, with fixed variables substituted.
 Edge build_function(Store& store, const Problem& problem, const Function& function);

@@ -41,6 +41,9 @@ class Solver {
     // At level 0: the literal is known to follow from the clauses. False on a conflict.
     bool add_fact(Literal literal);
 
+    // The atom's part in recent conflicts, the last of which counts 1.
+    double activity(Atom atom) const { return activities_[atom] / increment_; }
+
     bool witnessed(Literal literal) const { return witness_[atom_of(literal)] == literal; }
     // Makes the witness agree with the trail, with which it agrees before `from`.
     Outcome repair(size_t from, uint64_t steps = UINT64_MAX);

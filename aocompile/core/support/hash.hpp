@@ -62,6 +62,7 @@ class Memo {
             if (is_vacant(slots_[place].key)) return nullptr;
         }
     }
+    void prefetch(const Key& key) const { __builtin_prefetch(&slots_[home(key)]); }
     // The key must be new.
     Value remember(const Key& key, Value value) {
         if (is_full()) [[unlikely]]

@@ -46,7 +46,7 @@ class Shrinker {
 
     void drop_values() {
         optimize::Reduction reduction;
-        reduction.drop_values(flat_, kInfinite);
+        reduction.drop_values(flat_, kInfinite, false);  // a dominated value still counts
         for (Variable variable = 0; variable < sizes_.size(); ++variable) {
             const Variable leader = result_.leaders[variable];
             if (sizes_[leader] < result_.values[variable].size()) follow(leader, variable, reduction.kept()[leader]);

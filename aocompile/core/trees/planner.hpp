@@ -60,15 +60,14 @@ class Planner {
     // Two variables of one scope that are not on one path.
     std::optional<std::pair<Variable, Variable>> crossing(const Parents& parents) const;
 
-  private:
     // By position: the number of variables in its context, and log2 of their number of assignments.
     struct Contexts {
         Vector<int64_t> widths;
         Vector<double> bits;
     };
-
     Contexts contexts(const Layout& layout) const;
 
+  private:
     Vector<uint32_t> sizes_;
     Lists<Variable> scopes_;
     Lists<uint32_t> occurrences_;

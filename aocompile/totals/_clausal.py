@@ -1,0 +1,90 @@
+"""Counting Boolean clauses, on all variables or on some.
+
+The clauses are reduced a little and searched for a moment, which ends most counts. Then they are reduced in earnest.
+If no variable is left hidden, the searches go on beside the race for a diagram and the planning of tables. Meanwhile
+the solver looks for the variables that have one value in all solutions. If those are many, all begins again.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from aocompile.core import _native
+from aocompile.model._contents import Contents
+from aocompile.model._variables import Allowed
+from aocompile.runtime._scheduler import Attempt, Scheduler
+from aocompile.runtime._tasks import Venue
+from aocompile.runtime._watch import UNLIMITED
+from aocompile.tables import _answers
+from aocompile.totals import _by_diagrams
+from aocompile.totals._choosing import Choice
+from aocompile.totals._counters import Counters, planned
+from aocompile.totals._reducing import Projection, as_network, has_shrunk, lightly_reduced, reduced, restated
+
+# Steps, each chosen so that a stage costs about as much as all before it.
+_FIRST_TURN, _OPENING, _FOR_A_TREE, _BEFORE_THE_RACE = 100_000, 300_000, 500_000, 3_000_000
+_QUICK_TABLES = 30  # log2 of their entries; up to here, the searches get only another opening before the race
+_MUCH_WIDER = 1.5  # times; past it, a form with fewer variables is worse for every search
+
+
+def count(network: Contents, allowed: Allowed, shown: Sequence[int] | None, venue: Venue) -> int:
+    watch = venue.watch
+    watch.advice = "Try a higher limit, or fixing some variables as given. For approximate answers, use estimate."
+    own = lightly_reduced(network, allowed, shown, watch)
+    with Scheduler(watch) as scheduler:
+        first = planned(own, 0, watch)
+        found = _search(Counters(first, first, watch).attempts, scheduler, venue, _OPENING)
+    if found is None:
+        found = _in_earnest(own, venue, seeks_backbone=True)
+    if isinstance(found, Projection):
+        found = _in_earnest(found, venue, seeks_backbone=False)
+    return int(found)
+
+
+def _in_earnest(own: Projection, venue: Venue, *, seeks_backbone: bool) -> Any:
+    """The count, or a smaller problem."""
+    watch = venue.watch
+    narrow = small = planned(own := reduced(own, watch, widens=False), _FOR_A_TREE, watch)
+    if has_shrunk(own, smaller := reduced(own, watch, widens=True)):
+        other = planned(smaller, _FOR_A_TREE, watch)
+        small = other if other.plan.width <= _MUCH_WIDER * narrow.plan.width else narrow
+        narrow = other if other.plan.log2_entries <= narrow.plan.log2_entries or own.hidden else narrow
+    counters = Counters(narrow, small, watch)
+    attempts: list[Attempt[Any]] = counters.attempts
+
+    def has_many(problem: _native.Problem) -> bool:
+        return has_shrunk(small.own, restated(small.own, problem, watch))
+
+    if seeks_backbone:
+        start = partial(small.own.problem.simplify, UNLIMITED // 2, watch.memory)
+        attempts.append(Attempt(start, counters.share_of_a_helper, is_complete=False, is_wanted=has_many))
+    is_quick = narrow.plan.log2_entries <= _QUICK_TABLES
+    with Scheduler(watch) as scheduler:
+        steps = _OPENING if is_quick else _BEFORE_THE_RACE + 100 * small.own.problem.literal_count
+        if (found := _search(attempts, scheduler, venue, math.inf if narrow.own.hidden else steps)) is None:
+            counters.have_rivals = True
+            found = _beside_the_race(narrow.own, attempts, venue)
+    return restated(small.own, found, watch) if isinstance(found, _native.Problem) else found
+
+
+def _search(attempts: list[Attempt[Any]], scheduler: Scheduler, venue: Venue, most_steps: float) -> Any:
+    venue.watch.stage, total = "counting", 0
+    while total < most_steps:
+        total += (turn := max(total // 2, _FIRST_TURN))
+        if winner := scheduler.run_round(attempts, turn, venue.threads > 1):
+            return winner.result
+        if most_steps == math.inf and all(attempt.failed for attempt in attempts if attempt.is_complete):
+            raise scheduler.out_of_memory()
+    return None
+
+
+def _beside_the_race(own: Projection, attempts: list[Attempt[Any]], venue: Venue) -> Any:
+    network = as_network(own)
+    return Choice(network, {}, "count", "auto", venue, is_narrow=True).answer(
+        lambda plan: _answers.count(plan, venue) << own.doublings,
+        lambda race: _by_diagrams.count(network, {}, race, venue) << own.doublings,
+        attempts,
+    )
