@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
 from aocompile.core import _native
@@ -29,8 +30,9 @@ class Attempt(Generic[T]):
     due: float = field(default=0, init=False)
     failed: bool = field(default=False, init=False)
 
-    @property
+    @cached_property
     def result(self) -> T:
+        """A task hands its result over only once."""
         assert self.task is not None
         return self.task.result()
 

@@ -227,3 +227,7 @@ def test_the_command_applies_a_files_projection(tmp_path, capsys, flags, count):
     path = dimacs(tmp_path, [[1, 2], [-3, 1], [-3, 2]], 3, "c p show 1 2 0")
     assert main(["count", str(path), "--json", *flags]) == 0
     assert json.loads(capsys.readouterr().out) == {"count": str(count)}
+
+
+def test_a_search_hands_over_a_count_past_a_word():
+    assert ao.count(network_of([[1, 2]], 100)) == 3 * 2**98
