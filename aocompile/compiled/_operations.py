@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import starmap
@@ -63,6 +63,7 @@ def _combine(
     watch: Watch,
     connective: int = _AND,
     offsets: Sequence[int] = (0, 0),
+    after_round: Callable[[int], object] = lambda steps: None,
 ) -> Compiled:
     """Each round lets one more frame enter, with twice the steps for all, so the winner is the same on every run."""
     stated = [
@@ -76,8 +77,14 @@ def _combine(
         Attempt(partial(_native.combine, stated, connective, sizes, own.order, own.parents, *settings))
         for own in frames
     )
+
+    def turns() -> Iterator[int]:
+        for turn in doubling(steps):
+            yield turn
+            after_round(turn)
+
     with Scheduler(watch) as scheduler:
-        winner = scheduler.take_turns([], doubling(steps), newcomers=rivals)
+        winner = scheduler.take_turns([], turns(), newcomers=rivals)
         assert winner is not None
         native = winner.result
     return Compiled(native, variables, native.parents, None, form, scale)
@@ -157,7 +164,13 @@ def shown_of(variables: Variables, names: Any) -> tuple[int, ...]:
 
 
 def projected(
-    compiled: Compiled, shown: Sequence[int], form: Form, watch: Watch, *, counting: bool = False
+    compiled: Compiled,
+    shown: Sequence[int],
+    form: Form,
+    watch: Watch,
+    *,
+    counting: bool = False,
+    after_round: Callable[[int], object] = lambda steps: None,
 ) -> Compiled:
     """With ``counting``, a diagram without weights gets the number of its extensions as each solution's weight."""
     variables, frame, places = frame_of_projection(compiled, shown)
@@ -170,7 +183,7 @@ def projected(
         sizes = zip(compiled.variables.sizes(), places, strict=True)
         scale = scale_of_sums(compiled, [size for size, place in sizes if place == HIDDEN])
     watch.stage, watch.advice = "projecting", "Try a higher limit, fewer variables, or a tree that has them on top."
-    result = _combine([(compiled, places)], variables, iter([frame]), form, scale, watch)
+    result = _combine([(compiled, places)], variables, iter([frame]), form, scale, watch, after_round=after_round)
     return _with_weights(result, tuple(own for own in weights if own.variable != HIDDEN))
 
 

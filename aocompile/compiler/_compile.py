@@ -85,6 +85,6 @@ def compile_by(
     width = stated.width if stated else plan.width
     compiled = Compiled(native, network.variables.copy(), plan.parents, width, race.form, scale, weights)
     if shown is not None:
-        compiled = projected(compiled, shown, form, watch)
+        compiled = projected(compiled, shown, form, watch, after_round=race.after_round)
         compiled.width = width
     return compiled

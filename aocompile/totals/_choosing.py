@@ -57,7 +57,9 @@ class Choice:
         route: str,
         venue: Venue,
         wanted: Sequence[bool] = (),
+        *,
         is_narrow: bool = False,
+        has_tables: bool = True,
     ) -> None:
         check_choice("route", route, get_args(Route))
         self._network, self._allowed, self._question, self._wanted = network, allowed, question, wanted
@@ -68,7 +70,7 @@ class Choice:
         cause = obstacle(network, weighed=question != "count")
         if cause and route == "tables":
             raise InputError(f"the tables route cannot take a network with {cause}; leave the route out")
-        self._has_tables = route == "auto" and not cause and resumed is None
+        self._has_tables = has_tables and route == "auto" and not cause and resumed is None
         self._may_give_way = self._has_tables and question != "solutions"  # samples must not depend on who wins
         self._granted = 0  # to rivals
 

@@ -1,7 +1,7 @@
 """Counting Boolean clauses, on all variables or on some.
 
 The clauses are reduced a little and searched for a moment, which ends most counts. Then they are reduced in earnest.
-If no variable is left hidden, the searches go on beside the race for a diagram and the planning of tables. Meanwhile
+The searches go on beside the race for a diagram, and if nothing is left hidden, the planning of tables. Meanwhile
 the solver looks for the variables that have one value in all solutions. If those are many, all begins again.
 """
 
@@ -12,7 +12,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from aocompile._errors import LimitError
+from aocompile.compiler._compile import compile_by
+from aocompile.compiler._race import Race
 from aocompile.core import _native
+from aocompile.diagram._diagram import Diagram
 from aocompile.model._contents import Contents
 from aocompile.model._variables import Allowed
 from aocompile.runtime._scheduler import Attempt, Scheduler
@@ -21,7 +25,7 @@ from aocompile.runtime._watch import UNLIMITED
 from aocompile.tables import _answers
 from aocompile.totals import _by_diagrams
 from aocompile.totals._choosing import Choice
-from aocompile.totals._counters import Counters, planned
+from aocompile.totals._counters import Counters, planned, with_hidden_below
 from aocompile.totals._reducing import Projection, as_network, has_shrunk, lightly_reduced, reduced, restated
 
 # Steps, each chosen so that a stage costs about as much as all before it.
@@ -52,7 +56,7 @@ def _in_earnest(own: Projection, venue: Venue, *, seeks_backbone: bool) -> Any:
         other = planned(smaller, _FOR_A_TREE, watch)
         small = other if other.plan.width <= _MUCH_WIDER * narrow.plan.width else narrow
         narrow = other if other.plan.log2_entries <= narrow.plan.log2_entries or own.hidden else narrow
-    counters = Counters(narrow, small, watch)
+    counters = Counters(with_hidden_below(narrow, _FOR_A_TREE, watch) if narrow.own.hidden else narrow, small, watch)
     attempts: list[Attempt[Any]] = counters.attempts
 
     def has_many(problem: _native.Problem) -> bool:
@@ -60,13 +64,18 @@ def _in_earnest(own: Projection, venue: Venue, *, seeks_backbone: bool) -> Any:
 
     if seeks_backbone:
         start = partial(small.own.problem.simplify, UNLIMITED // 2, watch.memory)
-        attempts.append(Attempt(start, counters.share_of_a_helper, is_complete=False, is_wanted=has_many))
+        attempts.append(Attempt(start, counters.share_of_a_helper, is_wanted=has_many))
     is_quick = narrow.plan.log2_entries <= _QUICK_TABLES
     with Scheduler(watch) as scheduler:
         steps = _OPENING if is_quick else _BEFORE_THE_RACE + 100 * small.own.problem.literal_count
-        if (found := _search(attempts, scheduler, venue, math.inf if narrow.own.hidden else steps)) is None:
+        if (found := _search(attempts, scheduler, venue, steps)) is None:
             counters.have_rivals = True
-            found = _beside_the_race(narrow.own, attempts, venue)
+            try:
+                found = _beside_the_race(narrow.own, attempts, venue)
+            except LimitError:  # unless it is the time, it is the memory, of which the searches can do with less
+                watch.check()
+                attempts = Counters(narrow, small, watch).attempts
+                found = _search(attempts, scheduler, venue, math.inf)
     return restated(small.own, found, watch) if isinstance(found, _native.Problem) else found
 
 
@@ -76,15 +85,21 @@ def _search(attempts: list[Attempt[Any]], scheduler: Scheduler, venue: Venue, mo
         total += (turn := max(total // 2, _FIRST_TURN))
         if winner := scheduler.run_round(attempts, turn, venue.threads > 1):
             return winner.result
-        if most_steps == math.inf and all(attempt.failed for attempt in attempts if attempt.is_complete):
+        if most_steps == math.inf and all(attempt.failed for attempt in attempts):
             raise scheduler.out_of_memory()
     return None
 
 
 def _beside_the_race(own: Projection, attempts: list[Attempt[Any]], venue: Venue) -> Any:
     network = as_network(own)
-    return Choice(network, {}, "count", "auto", venue, is_narrow=True).answer(
+
+    def by_race(race: Race) -> int:
+        if own.hidden:
+            return Diagram(compile_by(race, network, "auto", {}, network.shown)).count()
+        return _by_diagrams.count(network, {}, race, venue)
+
+    return Choice(network, {}, "count", "auto", venue, is_narrow=True, has_tables=not own.hidden).answer(
         lambda plan: _answers.count(plan, venue) << own.doublings,
-        lambda race: _by_diagrams.count(network, {}, race, venue) << own.doublings,
+        lambda race: by_race(race) << own.doublings,
         attempts,
     )

@@ -10,7 +10,7 @@ from typing import NamedTuple, SupportsInt
 from aocompile.core import _native
 from aocompile.runtime._scheduler import Attempt
 from aocompile.runtime._watch import Watch
-from aocompile.totals._reducing import Projection, size_of
+from aocompile.totals._reducing import Projection
 from aocompile.trees._candidates import Candidates
 from aocompile.trees._heuristics import Plan
 
@@ -18,6 +18,7 @@ Strategy = _native.Strategy
 
 _MEMORY_FOR_A_CACHE = 1 / 6
 _NARROW = 6  # variables for each of the tree's width; from here on, the tree's search far outruns its forecast
+_MOSTLY_JOINED = 0.8  # of the variables; a tree that wide says less than one that sees the hidden variables too
 _NEAR = 20  # times its steps so far; a search whose end is forecast within that is likely to win
 # The shares of a search that seems far behind. They are insurance, since forecasts are rough.
 _BEHIND_A_NEAR_ONE, _BEHIND = 1 / 10, 1 / 2
@@ -32,7 +33,22 @@ class Planned(NamedTuple):
 
 
 def planned(own: Projection, steps: int, watch: Watch) -> Planned:
-    return Planned(own, Candidates(own.problem, watch, effort=steps + 30 * own.problem.literal_count).greedy(steps))
+    return Planned(own, _trees(own.problem, steps, watch).greedy(steps))
+
+
+def _trees(problem: _native.Problem, steps: int, watch: Watch) -> Candidates:
+    return Candidates(problem, watch, effort=steps + 30 * problem.literal_count)
+
+
+def with_hidden_below(given: Planned, steps: int, watch: Watch) -> Planned:
+    """Only the other variables can separate parts, so the tree is theirs, if the hidden ones do not join them all."""
+    own, visible = given.own, set(given.own.visible())
+    upper = _trees(own.graph_without_hidden(), steps, watch).greedy(steps)
+    if upper.width > _MOSTLY_JOINED * len(visible):
+        return given
+    order = [variable for variable in _native.depth_first_order(upper.parents) if variable in visible]
+    order += [variable for variable in _native.depth_first_order(given.plan.parents) if variable not in visible]
+    return Planned(own, _trees(own.problem, 0, watch).plan(order)._replace(width=upper.width))
 
 
 class Counters:
@@ -40,7 +56,7 @@ class Counters:
 
     def __init__(self, narrow: Planned, small: Planned, watch: Watch) -> None:
         self.have_rivals = False
-        self._is_narrow = size_of(small.own) >= _NARROW * narrow.plan.width
+        self._is_narrow = small.own.size >= _NARROW * narrow.plan.width
         ways = [(Strategy.lengths, small), (Strategy.conflicts, small)]
         ways.insert(0 if self._is_narrow else len(ways), (Strategy.tree, narrow))
         room = int(_MEMORY_FOR_A_CACHE * watch.bytes)

@@ -57,18 +57,14 @@ def reduced(own: Projection, watch: Watch, *, widens: bool) -> Projection:
 
 
 def has_shrunk(before: Projection, after: Projection) -> bool:
-    sizes = ((own.problem.literal_count, own.hidden, size_of(own)) for own in (before, after))
+    sizes = ((own.problem.literal_count, own.hidden, own.size) for own in (before, after))
     return any(new < _WORTH_A_ROUND * old for old, new in zip(*sizes, strict=True))
 
 
-def size_of(own: Projection) -> int:
-    return own.shown + own.defined + own.hidden
-
-
 def as_network(own: Projection) -> Contents:
-    """If nothing is hidden, its count is that of the projection, but for the doublings."""
+    """Its projected count is that of the projection, but for the doublings."""
     variables, clauses = Variables(), Clauses()
-    variables.add_booleans([str(number + 1) for number in range(size_of(own))])
+    variables.add_booleans([str(number + 1) for number in range(own.size)])
     clauses.literals.frombytes(own.clauses())
     clauses.origins = ["simplified"] * clauses.literals.count(0)
-    return Contents(variables, clauses)
+    return Contents(variables, clauses, shown=tuple(own.visible()))

@@ -18,7 +18,7 @@ from aocompile.core import _native
 from aocompile.runtime._watch import Watch
 from aocompile.totals import _clausal
 from aocompile.totals._counters import planned
-from aocompile.totals._reducing import reduced, restated, size_of
+from aocompile.totals._reducing import reduced, restated
 
 STRATEGIES = list(_native.Strategy)
 
@@ -184,13 +184,13 @@ def test_counts_past_a_word_are_exact(strategy):
 def test_the_solver_finds_a_definition_that_no_gate_shows():
     """3 equals 1, but only by way of 2, which may be anything."""
     own, watch = projection_of([[2, -1, 3], [2, 1, -3], [-2, -1, 3], [-2, 1, -3]], 3, [0]), Watch()
-    assert [watch.run(own.with_defined(effort, watch.memory)).defined for effort in (0, 10**6)] == [0, 1]
+    assert [watch.run(own.with_defined(effort, watch.memory)).visible() for effort in (0, 10**6)] == [[0], [0, 2]]
 
 
 @pytest.mark.parametrize(("clause", "left"), [([3, 4], [3, 3]), ([3, 4, 5], [5, 4])])
 def test_a_gate_that_would_widen_the_graph_goes_only_if_it_may(clause, left):
     own, watch = projection_of([[-3, 1], [-3, 2], [3, -1, -2], clause], 5, None), Watch()
-    assert [size_of(watch.run(own.resolved(0, widens, False, 10**6, watch.memory))) for widens in (False, True)] == left
+    assert [watch.run(own.resolved(0, widens, False, 10**6, watch.memory)).size for widens in (False, True)] == left
 
 
 def test_a_backbone_starts_the_count_again(monkeypatch):
@@ -201,7 +201,7 @@ def test_a_backbone_starts_the_count_again(monkeypatch):
     monkeypatch.setattr(_clausal.Counters, "attempts", property(lambda _: []))
     venue = _clausal.Venue(1, Watch())
     smaller = _clausal._in_earnest(projection_of(clauses, 21, None), venue, seeks_backbone=True)
-    assert (size_of(smaller), counted(smaller, STRATEGIES[0])) == (20, 6**4)
+    assert (smaller.size, counted(smaller, STRATEGIES[0])) == (20, 6**4)
 
 
 def test_a_projection_of_other_constraints_is_counted():

@@ -39,9 +39,12 @@ nb::bytes clauses_of(const Projection& projection) {
     return as_bytes(numbers);
 }
 
-template <Role role>
-size_t number_with(const Projection& projection) {
-    return std::ranges::count(projection.roles, role);
+Vector<Variable> visible(const Projection& projection) {
+    Vector<Variable> variables;
+    for (Variable variable = 0; variable < projection.roles.size(); ++variable) {
+        if (projection.roles[variable] != Role::hidden) variables.push_back(variable);
+    }
+    return variables;
 }
 
 }  // namespace
@@ -62,9 +65,10 @@ void bind_count(nb::module_& module) {
     nb::class_<Projection>(module, "Projection")
         .def_ro("problem", &Projection::problem)
         .def_ro("doublings", &Projection::doublings)
-        .def_prop_ro("hidden", number_with<Role::hidden>)
-        .def_prop_ro("defined", number_with<Role::defined>)
-        .def_prop_ro("shown", number_with<Role::shown>)
+        .def_prop_ro("size", [](const Projection& own) { return own.roles.size(); })
+        .def_prop_ro("hidden", [](const Projection& own) { return std::ranges::count(own.roles, Role::hidden); })
+        .def("visible", visible, nb::call_guard<Charging>())
+        .def("graph_without_hidden", count::graph_without_hidden, nb::call_guard<Query>())
         .def("clauses", clauses_of, nb::call_guard<Charging>())
         .def("restated",
              [](Shared<Projection> own, Shared<Problem> problem, Memory memory) {

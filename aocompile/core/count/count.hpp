@@ -37,6 +37,9 @@ Projection resolved(const Projection& projection, Resolving options);
 // Hidden variables that a gate defines become `defined`. The solver looks for further ones, for `effort` steps.
 Projection with_defined(const Projection& projection, uint64_t effort);
 
+// Clauses with the graph that is left when the hidden variables are eliminated first. Only their scopes mean anything.
+Problem graph_without_hidden(const Projection& projection);
+
 // How the search chooses a variable. Each way is many times quicker than the others on some kinds of problem.
 enum class Strategy {
     tree,       // from the top bag of the pseudo tree, for narrow problems

@@ -92,6 +92,33 @@ void ask_solver(Projection& projection, uint64_t effort) {
 
 }  // namespace
 
+Problem graph_without_hidden(const Projection& projection) {
+    const Lists<Literal>& clauses = projection.problem.clauses;
+    const auto is_hidden = [&](Literal literal) { return projection.role(literal) == Role::hidden; };
+    const Lists<uint32_t> occurrences = transpose(clauses, 2 * projection.problem.atoms.count());
+    Vector<bool> is_taken(clauses.size()), is_met(occurrences.size());
+    Problem graph = projection.problem.without_clauses();
+    Meter::current().tick(2 * clauses.total());
+    for (uint32_t first = 0; first < clauses.size(); ++first) {
+        Vector<Literal> scope;
+        for (Vector<uint32_t> due{first}; !due.empty();) {
+            const uint32_t clause = due.back();
+            due.pop_back();
+            if (is_taken[clause]) continue;
+            is_taken[clause] = true;
+            for (Literal literal : clauses[clause]) {
+                if (!is_hidden(literal)) scope.push_back(positive(atom_of(literal)));
+                if (!is_hidden(literal) || is_met[atom_of(literal)]) continue;
+                is_met[atom_of(literal)] = true;
+                for (Literal either : {literal, negate(literal)})
+                    due.insert(due.end(), occurrences[either].begin(), occurrences[either].end());
+            }
+        }
+        if (scope.size() > 1) graph.add_clause(scope);
+    }
+    return graph;
+}
+
 Projection with_defined(const Projection& projection, uint64_t effort) {
     Projection result = projection;
     const auto has_hidden = [&] { return std::ranges::count(result.roles, Role::hidden) > 0; };
