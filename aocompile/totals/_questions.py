@@ -30,7 +30,8 @@ Marginals = dict[str, dict[Value, float]]
 
 
 def count(network: Contents, allowed: Allowed, route: str, venue: Venue) -> int:
-    if route == "auto" and is_clausal(network):
+    # How far clauses are reduced differs from run to run, and a checkpoint's tasks must be of the same problem.
+    if route == "auto" and not venue.checkpoint and is_clausal(network):
         return _clausal.count(network, allowed, None, venue)
     return Choice(network, allowed, "count", route, venue).answer(
         lambda plan: _answers.count(plan, venue),

@@ -231,3 +231,22 @@ def test_the_command_applies_a_files_projection(tmp_path, capsys, flags, count):
 
 def test_a_search_hands_over_a_count_past_a_word():
     assert ao.count(network_of([[1, 2]], 100)) == 3 * 2**98
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_part_of_only_defined_variables_may_have_no_solution(strategy):
+    # Variable 1 makes all the others false. Without it, each pair has no solution, which propagation does not show.
+    clauses = [[-1, -other] for other in range(2, 8)]
+    clauses += [[1, a * first, b * (first + 1)] for first in (2, 4, 6) for a, b in product([1, -1], repeat=2)]
+    watch = Watch()
+    own = watch.run(projection_of(clauses, 7, [0]).with_defined(10**6, watch.memory))
+    assert not own.hidden
+    assert counted(own, strategy) == 1
+
+
+def test_a_checkpoint_is_of_the_clauses_as_they_were_stated(tmp_path, monkeypatch):
+    monkeypatch.setattr(_clausal, "_OPENING", 0)
+    clauses = [[-1, 2], [-1, 3], [1, -2, -3], [1, 4, 5], [2, -4, 6], [-3, -5, -6]]
+    net, wanted = network_of(clauses, 7), len(rows_of(clauses, 7))
+    assert ao.count(net, route="tables", checkpoint=tmp_path) == wanted
+    assert ao.count(net, checkpoint=tmp_path) == wanted

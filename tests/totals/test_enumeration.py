@@ -214,3 +214,20 @@ def test_free_variables_multiply_past_a_word():
 @pytest.mark.parametrize(("name", "count"), [("QuasiGroup-base-v6-8.xml", 1440), ("Bibd-aux-6-0-0-3-8.xml", 494)])
 def test_count_takes_this_way_on_puzzles(corpus, name, count):
     assert ao.count(ao.read(corpus / "xcsp" / name, drop_unused=True), time_limit=60) == count
+
+
+def test_a_dead_end_that_shows_only_when_a_free_variable_is_set_aside():
+    # The second matching leaves w = 2, and so a and b share 0 and 1. The first is resting by then, until `free` is
+    # fixed. It then leaves z = 3, which breaks the sum.
+    net = ao.Network()
+    domains = {"free": [7, 8], "a": [0, 1, 2], "b": [0, 1, 2], "z": [0, 1, 3], "p": [0, 4, 5, 7, 8], "q": [4, 5]}
+    others = {"c": [0, 1], "d": [0, 1], "w": [0, 1, 2], "e": [3, 4, 5], "f": [2, 3, 4, 5], "g": [3, 4, 5, 6]}
+    for group in (domains, others):
+        net.require(ao.all_different([net.variable(name, values) for name, values in group.items()]))
+    net.require(sum(net.variable(name, [0, 1]) for name in "tuv") >= 1)
+    net.clause({"p": [4, 5]})
+    for name in "ab":
+        net.clause({"w": [0, 1], name: [0, 1]})
+    for name in "tuv":
+        net.clause({"z": [0, 1], name: [0]})
+    assert enumerated(net) == 0

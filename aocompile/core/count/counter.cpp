@@ -44,7 +44,7 @@ class Counter {
     struct Unsolved {
         Component part;
         Digest key;
-        size_t size;  // 0 if it has no shown variable
+        size_t size;  // 0 if it has no shown variable, and so needs only a witness
     };
 
     // `share` is the part of the whole search that this is taken to be.
@@ -108,7 +108,7 @@ class Counter {
             if (const Limbs count = cache_.find(keys_[place]); !count.empty()) {
                 known *= count;
             } else {
-                const bool counts = std::ranges::any_of(finder_.words(part), has_shown);
+                const bool counts = !learns_ || std::ranges::any_of(finder_.words(part), has_shown);
                 unsolved_.push_back({part, keys_[place], counts ? finder_.size(part) : 0});
             }
         }

@@ -88,7 +88,7 @@ class Search {
         // Those that are free from the start would otherwise be found so at every solution.
         for (Variable variable = 0; variable < propagation_.sizes.size(); ++variable) {
             meter_.tick(2);
-            if (!domains_.is_fixed(variable) && propagation_.is_free(variable)) set_aside(variable);
+            if (!domains_.is_fixed(variable) && propagation_.is_free(variable) && !set_aside(variable)) return {};
         }
         for (bool is_possible = true;;) {
             if (const Variable variable = is_possible ? order_.next() : kNone; variable != kNone) {
