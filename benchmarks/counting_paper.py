@@ -3,6 +3,18 @@
 Tables 1 to 5 are those of Dechter and Mateescu, "The Impact of AND/OR Search Spaces on Constraint Satisfaction and
 Counting". "depths" is the comparison of pseudo trees in their companion paper on AND/OR search spaces for graphical
 models. The networks are generated, so no files are needed. Everything runs on one thread, and times are CPU seconds.
+
+Why the figures differ from the published ones:
+
+- Means of a few instances vary widely, most of all near the tightness at which solutions appear. The node limit hides
+  the published leads of 100 times and more.
+- The generator allows the nearest whole number of rows. Of 8 rows, 20% and 30% both allow 2, and 70% and 80% both allow
+  6, so such columns are equal. The paper's all differ, so its generator did something that it does not describe.
+- The paper does not define relational forward checking. Ours narrows every unassigned variable of a constraint, also
+  before the first choice, and so refutes the tightest networks with no node at all.
+- Our elimination holds only live rows, so tight networks are cheap. The paper's times do not depend on the tightness.
+- The companion paper does not say how its depth-first walk chooses the next neighbour.
+- The published times are of another program and machine, so compare the nodes.
 """
 
 import argparse

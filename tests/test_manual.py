@@ -71,6 +71,14 @@ def run_console(text, where):
             assert done.returncode == 0 and matches, f"{where}: $ {command}\n{printed}"
 
 
+def test_references_to_the_manual_lead_somewhere():
+    """MkDocs checks the links within docs/, but not those into it."""
+    sources = files("README.md", "aocompile/**/*.py", "aocompile/**/*.?pp", "benchmarks/*.py", "examples/*.py")
+    texts = ((ROOT / source).read_text(encoding="utf-8") for source in sources)
+    pages = {page for text in texts for page in re.findall(r"(?<![\w/])docs/[\w/-]+\.\w+", text)}
+    assert pages and not [page for page in pages if not (ROOT / page).exists()]
+
+
 @pytest.mark.parametrize("page", files("README.md", "docs/**/*.md"))
 def test_page(page):
     text, namespace = (ROOT / page).read_text(encoding="utf-8"), {"__name__": "__main__"}

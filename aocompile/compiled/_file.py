@@ -1,4 +1,4 @@
-"""The .aodd file. docs/aodd.md describes the format."""
+"""The .aodd file. docs/reference/aodd.md describes the format."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Compiling the parts of a network on a cluster, and merging them. docs/cluster.md describes it.
+"""Compiling the parts of a network on a cluster, and merging them. docs/reference/methods.md describes it.
 
 Every task is a function of the job and its own part, so Dask may run it again after a worker has died. Parts are
 factored and exact. Only the last merge gives the form and merges near weights, as one process does.

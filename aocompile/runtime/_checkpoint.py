@@ -1,4 +1,4 @@
-"""A folder that keeps the finished tasks of one job. docs/counting.md describes its files.
+"""A folder that keeps the finished tasks of one job. docs/guides/count.md describes its files.
 
 Each line of the log carries a checksum that also covers the job's description. So a line that was cut or damaged, or
 that belongs to another job, is simply not found.

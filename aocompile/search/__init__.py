@@ -1,4 +1,4 @@
-"""The AND/OR search algorithms in plain Python, to be read, measured and drawn. See docs/search.md."""
+"""The AND/OR search algorithms in plain Python, to be read, measured and drawn. See docs/reference/search.md."""
 
 from aocompile.search._elimination import adaptive_consistency, eliminate
 from aocompile.search._result import Result

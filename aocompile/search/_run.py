@@ -45,12 +45,12 @@ def run(
     ``task`` is ``"count"``, ``"solve"``, ``"enumerate"`` or ``"belief"``. The other choices change the work, and never
     the answer, except for which solution comes first:
 
-    ``cache``       ``"none"``, ``"full"``, or the size of the largest context to cache
-    ``cache_at``    ``"and"`` or ``"or"`` nodes
-    ``look_ahead``  ``"none"``, ``"forward"``, ``"relational"``, ``"unit"`` or ``"arc"``
-    ``order``       ``"static"``, ``"dynamic"``, or ``"dynamic-or"``, which does not decompose
-    ``backjump``    ``"none"``, ``"gaschnig"``, ``"graph"`` or ``"conflict"``
-    ``learn``       ``"none"``, ``"graph"`` or ``"conflict"``, within ``learn_size`` and ``learn_relevance``
+    - ``cache``: ``"none"``, ``"full"``, or the size of the largest context to cache
+    - ``cache_at``: ``"and"`` or ``"or"`` nodes
+    - ``look_ahead``: ``"none"``, ``"forward"``, ``"relational"``, ``"unit"`` or ``"arc"``
+    - ``order``: ``"static"``, ``"dynamic"``, or ``"dynamic-or"``, which does not decompose
+    - ``backjump``: ``"none"``, ``"gaschnig"``, ``"graph"`` or ``"conflict"``
+    - ``learn``: ``"none"``, ``"graph"`` or ``"conflict"``, within ``learn_size`` and ``learn_relevance``
 
     Past ``node_limit`` nodes, ``time_limit`` seconds or ``memory_limit`` megabytes it raises ``LimitError``.
 

@@ -26,6 +26,8 @@ def to_bdd(diagram: Diagram, bdd: Any = None) -> Any:
     ``name_0``, ``name_1``, ... of its value's index. The OBDD may be exponentially larger than the diagram, and no
     limit applies but the manager's own: try ``compare`` first.
 
+    ``name_0`` is the lowest bit. If such a name is another bit's, all get more underscores.
+
     >>> import aocompile as ao
     >>> net = ao.Network()
     >>> net.require(net.boolean("a") | net.boolean("b"))

@@ -13,7 +13,11 @@ class Measurement:
     """One kind of diagram. If ``limit`` names what stopped it, the sizes that were not reached are None.
 
     ``nodes`` leaves out terminals, and ``links`` dead arcs. For an OBDD they are counted without complemented edges,
-    and ``stored_nodes`` with them, as ``dd`` holds it.
+    and ``stored_nodes`` with them, as ``dd`` holds it. In an OBDD, a variable of k values is ceil(log2(k)) bits that
+    spell the value's index. They start side by side, the highest first, and the unused codes are false.
+
+    ``seconds`` includes choosing the tree only for the factored form. For an OBDD it includes the Python calls that
+    state each constraint, and leaves out starting the manager and counting.
     """
 
     seconds: float
@@ -26,7 +30,11 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The two forms on one pseudo tree, and the OBDD in its depth-first order and after sifting. It prints a table."""
+    """The two forms on one pseudo tree, and the OBDD in its depth-first order and after sifting. It prints a table.
+
+    ``counts_agree`` is None if only the factored form finished. The command's JSON keys start with ``classic_``,
+    ``obdd_`` and ``sifted_``, and those of the factored form have no prefix.
+    """
 
     factored: Measurement
     classic: Measurement

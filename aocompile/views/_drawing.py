@@ -39,6 +39,13 @@ def draw(
     The path ends in ``.svg``, ``.png``, ``.pdf`` or ``.dot``; all but ``.dot`` need the Graphviz program. The options
     are those of the ``to_dot`` methods. A primal graph takes ``max_nodes``, and a search space is always drawn whole.
 
+    A picture that is cut keeps the top levels that fit, with at most 8 children of one parent, and each dashed arrow
+    says how many children it stands for. A primal graph keeps the variables nearest to the one in the most constraints.
+    Unless ``max_nodes`` is None, a node shows at most 12 cells of 12 values, and the highlighted one.
+
+    Counts from 10**9 are rounded to three digits, and take a pass over the whole diagram in Python. A control character
+    in a name shows as its escape, and a name of more than 80 characters loses its middle.
+
     >>> import aocompile as ao, pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     ao.draw(ao.PseudoTree.chain(["a", "b"]), pathlib.Path(folder, "tree.dot"))

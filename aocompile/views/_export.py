@@ -26,6 +26,10 @@ def export(
     It returns the literal that stands for each value of each variable. A variable of two values is one Boolean
     variable of the file, and any other is one for each value. The formats hold no factors or costs.
 
+    Variables are numbered in the order of declaration, so those of a DIMACS file keep their numbers. A projection keeps
+    them if they are also the variables' names, or if the command makes it; the numbers that it leaves out are made
+    false. Where clauses would be too many, helper variables are added with a warning, and the count stays the same.
+
     >>> import aocompile as ao, pathlib, tempfile
     >>> net = ao.Network()
     >>> net.require(net.boolean("sunroof").implies(net.variable("seats", [2, 4, 5]) > 2))
