@@ -69,7 +69,7 @@ def _in_earnest(own: Projection, venue: Venue, *, seeks_backbone: bool) -> Any:
     with Scheduler(watch) as scheduler:
         steps = _OPENING if is_quick else _BEFORE_THE_RACE + 100 * small.own.problem.literal_count
         if (found := _search(attempts, scheduler, venue, steps)) is None:
-            counters.have_rivals = True
+            counters.have_rivals, counters.have_a_sure_rival = True, is_quick and not narrow.own.hidden
             try:
                 found = _beside_the_race(narrow.own, attempts, venue)
             except LimitError:  # unless it is the time, it is the memory, of which the searches can do with less

@@ -24,7 +24,7 @@ _NEAR = 20  # times its steps so far; a search whose end is forecast within that
 _BEHIND_A_NEAR_ONE, _BEHIND = 1 / 10, 1 / 2
 # Beside a race, a search gets as many steps as that does if its end is forecast at this many times its steps so far.
 # Forecasts ignore the cache, and are commonly a hundred times too high.
-_EVEN, _LEAST_SCALE, _MOST_SCALE = 1500, 1 / 6, 4
+_EVEN, _LEAST_SCALE, _MOST_SCALE = 1500, 1 / 6, 8
 
 
 class Planned(NamedTuple):
@@ -55,7 +55,7 @@ class Counters:
     """The search that follows the tree gets the ``narrow`` form of the problem, and the others the ``small`` one."""
 
     def __init__(self, narrow: Planned, small: Planned, watch: Watch) -> None:
-        self.have_rivals = False
+        self.have_rivals = self.have_a_sure_rival = False
         self._is_narrow = small.own.size >= _NARROW * narrow.plan.width
         ways = [(Strategy.lengths, small), (Strategy.conflicts, small)]
         ways.insert(0 if self._is_narrow else len(ways), (Strategy.tree, narrow))
@@ -88,6 +88,8 @@ class Counters:
         return self._times_to_go() < _NEAR
 
     def _scale(self) -> float:
+        if self.have_a_sure_rival:
+            return _LEAST_SCALE
         return min(max(_EVEN / (1 + self._times_to_go()), _LEAST_SCALE), _MOST_SCALE) if self.have_rivals else 1
 
     def _share(self, way: Strategy) -> float:
