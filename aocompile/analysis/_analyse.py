@@ -44,7 +44,8 @@ class Analysis:
     def __repr__(self) -> str:
         return (
             f"<Analysis: {len(self.core):,} core, {len(self.dead):,} dead, {len(self.false_optional):,} false-optional,"
-            f" {len(self.redundant):,} redundant, {len(self.atomic_sets):,} atomic sets>"
+            f" {len(self.redundant):,} redundant, {len(self.atomic_sets):,} atomic"
+            f" set{'s' * (len(self.atomic_sets) != 1)}>"
         )
 
 

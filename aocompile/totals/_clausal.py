@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, SupportsInt
 
 from aocompile._errors import LimitError
 from aocompile.compiler._compile import compile_by
@@ -41,14 +41,15 @@ def count(network: Contents, allowed: Allowed, shown: Sequence[int] | None, venu
     with Scheduler(watch) as scheduler:
         first = planned(own, 0, watch)
         found = _search(Counters(first, first, watch).attempts, scheduler, venue, _OPENING)
-    if found is None:
-        found = _in_earnest(own, venue, seeks_backbone=True)
-    if isinstance(found, Projection):
-        found = _in_earnest(found, venue, seeks_backbone=False)
-    return int(found)
+    if found is not None:
+        return int(found)
+    result = _in_earnest(own, venue, seeks_backbone=True)
+    while isinstance(result, Projection):
+        result = _in_earnest(result, venue, seeks_backbone=False)
+    return int(result)
 
 
-def _in_earnest(own: Projection, venue: Venue, *, seeks_backbone: bool) -> Any:
+def _in_earnest(own: Projection, venue: Venue, *, seeks_backbone: bool) -> SupportsInt | Projection:
     """The count, or a smaller problem."""
     watch = venue.watch
     narrow = small = planned(own := reduced(own, watch, widens=False), _FOR_A_TREE, watch)
@@ -72,8 +73,10 @@ def _in_earnest(own: Projection, venue: Venue, *, seeks_backbone: bool) -> Any:
             counters.have_rivals, counters.have_a_sure_rival = True, is_quick and not narrow.own.hidden
             try:
                 found = _beside_the_race(narrow.own, attempts, venue)
-            except LimitError:  # unless it is the time, it is the memory, of which the searches can do with less
+            except LimitError:  # a projected diagram cannot be split to fit the memory, but the searches need less
                 watch.check()
+                if not narrow.own.hidden:
+                    raise
                 attempts = Counters(narrow, small, watch).attempts
                 found = _search(attempts, scheduler, venue, math.inf)
     return restated(small.own, found, watch) if isinstance(found, _native.Problem) else found
