@@ -8,6 +8,7 @@ import argparse
 import json
 import os
 import re
+import resource
 import signal
 import subprocess
 import sys
@@ -20,6 +21,8 @@ from pathlib import Path
 from statistics import geometric_mean
 
 UNTIMED_SECONDS = 120  # for the imports before a timed step, or the checks after it
+PATIENCE = 10  # times a limit in processor seconds, for a process that shares its core or only waits
+CORPUS = "a folder with answers.json, which lists each file with its family and tier; gather.py writes it"
 TINY_FILES = {
     ".cnf": "p cnf 2 1\n1 2 0",
     ".uai": "MARKOV 1 2 1 1 0 2 1 3",
@@ -31,6 +34,12 @@ def megabytes(field, process="self"):
     """VmRSS is the resident size. VmHWM is its peak which, unlike ru_maxrss, is not inherited from the parent."""
     found = re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
     return int(found[1]) / 1024 if found else 0
+
+
+def processor_seconds():
+    """Of this process, and of the children that it has waited for."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 class Trial:
@@ -60,6 +69,18 @@ class Trial:
         peak = megabytes("VmHWM")
         self.note(**{name: seconds / calls, f"{name} peak": peak, f"{name} growth": peak - before})
 
+    @contextmanager
+    def processor_timed(self, name):
+        """Notes the processor seconds. At the limit the kernel sends SIGPROF, which ends the process."""
+        self._allow(PATIENCE * self.limit)
+        start = processor_seconds()
+        signal.setitimer(signal.ITIMER_PROF, self.limit)
+        yield
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        seconds = processor_seconds() - start
+        self._allow(UNTIMED_SECONDS)
+        self.note(**{name: seconds})
+
     def repeated(self, name, call):
         """Times ``call(0)``, ``call(1)``, ... for half a second or 20 calls, notes the mean, and returns the first."""
         with self.timed(name):
@@ -73,12 +94,13 @@ class Trial:
         return first
 
 
-def parser_for(description, tools, limit, tier):
+def parser_for(description, tools, limit, tier=None, folder=CORPUS):
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
-    add("corpus", type=Path, help="a folder with answers.json, which lists each file with its family and tier")
+    add("corpus", type=Path, help=folder)
     add("--match", default="", metavar="REGEX", help="only the files whose path matches")
-    add("--tier", default=tier, help=f"some of quick,hard,open ({tier})")
+    if tier:
+        add("--tier", default=tier, help=f"some of quick,hard,open ({tier})")
     add("--limit", type=float, default=limit, metavar="SECONDS", help=f"for each timed step ({limit})")
     add("--memory", type=float, default=8000, metavar="MB", help="of resident memory (8000)")
     add("--tools", default=",".join(tools), help=f"measure only some of {','.join(tools)}; kept results still show")
@@ -158,6 +180,8 @@ class Bench:
             if time.time() > deadline.stat().st_mtime:
                 return "time"
             time.sleep(0.1)
+        if child.returncode == -signal.SIGPROF:
+            return "time"
         return "error" if child.returncode else None
 
     def agree(self, what, answers):

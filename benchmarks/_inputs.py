@@ -2,12 +2,23 @@
 
 import gzip
 import lzma
+import math
 import re
 from pathlib import Path
 
 
+def bytes_of(path):
+    return {".gz": gzip.decompress, ".xz": lzma.decompress}.get(path.suffix, bytes)(path.read_bytes())
+
+
+def unpacked(bench, file):
+    path = bench.scratch / re.sub(r"\.(gz|xz)$", "", Path(file).name)
+    path.write_bytes(bytes_of(bench.options.corpus / file))
+    return path
+
+
 def text_of(path):
-    data = {".gz": gzip.decompress, ".xz": lzma.decompress}.get(path.suffix, bytes)(path.read_bytes())
+    data = bytes_of(path)
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
@@ -41,14 +52,42 @@ def write_cnf(path, count, clauses, comments=()):
     return path
 
 
-def plain_cnf(bench, entry):
-    """The file uncompressed, without weights or projection, and without what crashes d4: repeats and tautologies."""
+def projection_of(path):
+    """The comments that name the shown variables, as one `c p show` line, or as none."""
+    lines = re.findall(r"(?m)^c[ \t]+(?:p[ \t]+show|ind)[ \t]([\d \t]+)\r?$", text_of(path))
+    shown = sorted({int(word) for line in lines for word in line.split()} - {0})
+    return [" ".join(["c p show", *map(str, shown), "0"])] if lines else []
+
+
+def plain_cnf(bench, entry, projected=False):
+    """The file uncompressed, without weights, and without what crashes d4: repeats and tautologies.
+
+    It keeps its projection only if ``projected``.
+    """
     path = bench.scratch / f"{Path(entry['file']).name}.cnf"
     if not path.exists():
-        count, clauses, names = read_cnf(bench.options.corpus / entry["file"])
+        count, clauses, names = read_cnf(source := bench.options.corpus / entry["file"])
+        comments = projection_of(source) if projected else names
         distinct = map(dict.fromkeys, clauses)
-        write_cnf(path, count, [own for own in distinct if not any(-literal in own for literal in own)], names)
+        write_cnf(path, count, [own for own in distinct if not any(-literal in own for literal in own)], comments)
     return path
+
+
+def log10_weight(path, values):
+    """Of an assignment, by the tables of a UAI file. It shares no code with aocompile."""
+    words = iter(text_of(Path(path)).split()[1:])
+
+    def counted(kind):
+        return [kind(next(words)) for _ in range(int(next(words)))]
+
+    sizes, total = counted(int), 0.0
+    for scope in [counted(int) for _ in range(int(next(words)))]:
+        row = 0
+        for variable in scope:
+            row = row * sizes[variable] + values[variable]
+        weight = float(counted(str)[row])
+        total += math.log10(weight) if weight else -math.inf
+    return total
 
 
 def plain_bif(bench, entry):
