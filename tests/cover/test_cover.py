@@ -1,5 +1,7 @@
 """Covering samples against the interactions of all solutions, listed one by one."""
 
+import contextlib
+import functools
 import random
 from itertools import combinations, product
 
@@ -136,11 +138,15 @@ def test_too_many_interactions_are_refused_with_their_number():
 
 
 def test_an_interrupted_sample_is_not_called_complete():
-    def interrupt(progress):
-        if progress.stage == "covering" and progress.seconds > 0.5:
+    def interrupt(seconds, progress):
+        if progress.stage == "covering" and progress.seconds > seconds:
             raise KeyboardInterrupt
 
-    sample = ao.cover(free(14, 12), 4, progress=interrupt, memory_limit=1000)
+    sample = ()
+    for seconds in (0.5, 2, 8, 32):  # before the first row, the interrupt comes through
+        with contextlib.suppress(KeyboardInterrupt):
+            sample = ao.cover(free(14, 12), 4, progress=functools.partial(interrupt, seconds), memory_limit=1000)
+            break
     assert len(sample) and sample.interactions is None and not sample.complete and "incomplete" in repr(sample)
 
 
