@@ -17,9 +17,11 @@ def too_wide():
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@pytest.mark.parametrize(("limit", "message"), [({"time_limit": 0.2}, "time"), ({"memory_limit": 2}, "memory")])
+@pytest.mark.parametrize(
+    ("limit", "message"), [({"time_limit": 0.2}, "time limit.*while"), ({"memory_limit": 2}, "memory limit.*nodes")]
+)
 def test_a_limit_is_reported_and_the_next_compile_works(too_wide, route, limit, message):
-    with pytest.raises(ao.LimitError, match=f"{message} limit.*nodes.*Try"):
+    with pytest.raises(ao.LimitError, match=f"{message}.*Try"):
         ao.compile(too_wide, "mindegree", route=route, **limit)
     assert ao.compile(networks.implications(5), route=route).count() == 6
 

@@ -96,7 +96,7 @@ def test_reading_looks_at_the_clock_all_along(name, tmp_path, monkeypatch):
     monkeypatch.setattr(_watch, "GLANCE_SECONDS", 0)
     reports = []
     ao.read(path, progress=reports.append)
-    is_one_native_scan = name.endswith((".uai", ".bif"))
+    is_one_native_scan = name.endswith((".uai", ".bif", ".wcsp"))
     assert len(reports) > (1 if is_one_native_scan else 20) and {report.stage for report in reports} == {"reading"}
     with pytest.raises(ao.LimitError, match="time limit .* while reading"):
         ao.compile(path, time_limit=1e-9)
