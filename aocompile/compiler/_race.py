@@ -2,7 +2,8 @@
 
 A race has three phases. In the opening, the leading search gets most of each round, and a challenger on a new tree goes
 on only while it is further along than the leader was after as many steps. If that does not finish, trees are bred for
-as long as the forecast for the best one makes it worth while. Then the tree is settled.
+as long as the forecast for the best one makes it worth while. Then the tree is settled. Where every tree is hopelessly
+wide, breeding finds nothing and forecasts mislead, so the opening goes on in its place.
 
 Until then every entrant has one thread, so its steps repeat and the same tree is chosen on any number of threads.
 Afterwards entrants have all the threads, since whichever finishes gives the same diagram.
@@ -13,6 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import takewhile
 from typing import NoReturn, get_args
 
 from aocompile.compiled._compiled import Form
@@ -22,7 +24,7 @@ from aocompile.compiler._routes import SMALL_TABLES, Route, is_thin, suits_elimi
 from aocompile.core import _native
 from aocompile.runtime._scheduler import Scheduler
 from aocompile.runtime._watch import Watch
-from aocompile.trees._candidates import LONG, SHORT, Candidates, narrowed
+from aocompile.trees._candidates import HOPELESS_WIDTH, LONG, SHORT, Candidates, narrowed
 from aocompile.trees._heuristics import Plan
 from aocompile.trees._selection import Selection
 
@@ -115,12 +117,16 @@ class _Field:
                 entrant.run(0)
             problem = narrowed(problem, self.race.kept, self.watch, self.race.hides)
             trees = Candidates(problem, self.watch, self.race.threads)
-        self.enter(problem, trees.greedy(self.settings.steps / 2))
+        self.enter(problem, plan := trees.greedy(self.settings.steps / 2))
+        if is_hopeless := plan.width > HOPELESS_WIDTH:
+            trees.economise()
         for level in _OPENING_LEVELS:
-            self._round(level, ahead=True)
-            if self._is_open():
-                self._challenge(trees, level)
-        self._breed(Selection(problem, trees, self.race.threads, self.watch), trees)
+            self._opening_round(trees, level)
+        if is_hopeless:
+            for level in takewhile(lambda _: self._is_open(), _BREEDING_LEVELS):
+                self._opening_round(trees, level)
+        else:
+            self._breed(Selection(problem, trees, self.race.threads, self.watch), trees)
 
     def finish(self) -> NoReturn:
         """If memory runs out on the settled tree, elimination may still fit on its own, with smaller tables."""
@@ -170,6 +176,11 @@ class _Field:
     def _offer_to_rival(self, plan: Plan) -> None:
         if len(self.entrants) > 1 and plan.log2_entries < self.entrants[1].plan.log2_entries - 1:
             self.entrants[1] = self.entrants[1].on(plan)
+
+    def _opening_round(self, trees: Candidates, level: int) -> None:
+        self._round(level, ahead=True)
+        if self._is_open():
+            self._challenge(trees, level)
 
     def _breed(self, selection: Selection, trees: Candidates) -> None:
         """Returns when the leader has the tree to settle on."""

@@ -11,6 +11,9 @@ from aocompile.trees._heuristics import MOST_EDGES, Plan, measured
 # To the search a long clause is one bit of state, so past these lengths a scope counts as a star, not a clique.
 LONG, SHORT = 64, 6
 _GREEDY_STEPS = 100_000_000
+# On a tree this wide only propagation can end a search, and a narrower one is hardly better. Min-fill is dearest there,
+# so it gets a tenth of its steps.
+HOPELESS_WIDTH, _HOPELESS_SHARE = 256, 10
 _MOST_STEPS_BY_WIDTH = 60_000_000
 _STEPS_FOR_TWO = 4_000_000  # from here on the work comes in pairs, for a second thread if there is one
 
@@ -51,6 +54,10 @@ class Candidates:
         self._widest = self._planner.widest_within(MOST_EDGES)
         self._graphs: dict[int, _native.Planner] = {}
         self._seeds = count()
+
+    def economise(self) -> None:
+        """For when a good tree has turned out to be past ``HOPELESS_WIDTH``."""
+        self._effort //= _HOPELESS_SHARE
 
     def seed(self) -> int:
         return next(self._seeds)

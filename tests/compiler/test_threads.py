@@ -103,6 +103,20 @@ def test_a_race_that_breeds_has_one_winner_on_any_number_of_threads(seed, route,
     assert found[0].count() == ao.compile(net, "minfill", route="search").count()
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_hopelessly_wide_race_breeds_nothing_and_has_one_winner(seed, monkeypatch):
+    levels, opening_round = [], _race._Field._opening_round
+    monkeypatch.setattr(_race._Field, "_opening_round", lambda *own: (levels.append(own[-1]), opening_round(*own)))
+    monkeypatch.delattr(Selection, "begin")
+    monkeypatch.setattr(_race, "_FIRST_STEPS", 10_000)
+    monkeypatch.setattr(_race, "HOPELESS_WIDTH", 0)
+    net = networks.build(clauses(seed, 54, 82))
+    found = [ao.compile(net, route="search", threads=threads) for threads in (1, 2, 4)]
+    assert _race._BREEDING_LEVELS[0] in levels
+    assert len(set(map(pickle.dumps, found))) == 1
+    assert found[0].count() == ao.count(net, route="tables")
+
+
 def grid_parity(side, odd):
     """Each vertex of a grid has an even number of chosen edges, but for ``odd`` of them. Learning is lost on it."""
     net, edges = ao.Network(), {}
