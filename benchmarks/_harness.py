@@ -1,4 +1,4 @@
-"""What the benchmarks share: measuring in a fresh process, keeping the results, and printing them. It needs Linux.
+"""What the benchmarks share: measuring in a fresh process, and keeping the results. It needs Linux.
 
 A measurement is a function ``f(trial, *arguments)``. It imports what it needs, and does the work inside
 ``trial.timed``. Its process is pinned to as many cores as it may use, and is killed at the time or memory limit.
@@ -18,7 +18,8 @@ import warnings
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
-from statistics import geometric_mean
+
+from _rows import add_csv_flag
 
 UNTIMED_SECONDS = 120  # for the imports before a timed step, or the checks after it
 PATIENCE = 10  # times a limit in processor seconds, for a process that shares its core or only waits
@@ -106,6 +107,7 @@ def parser_for(description, tools, limit, tier=None, folder=CORPUS):
     add("--tools", default=",".join(tools), help=f"measure only some of {','.join(tools)}; kept results still show")
     add("--results", type=Path, metavar="FILE.json", help="keep the results here, and measure only what it lacks")
     add("--again", action="store_true", help="measure --tools again, though their results are kept")
+    add_csv_flag(parser)
     return parser
 
 
@@ -179,7 +181,7 @@ class Bench:
                     return "memory"
             if time.time() > deadline.stat().st_mtime:
                 return "time"
-            time.sleep(0.1)
+            time.sleep(0.05)
         if child.returncode == -signal.SIGPROF:
             return "time"
         return "error" if child.returncode else None
@@ -198,32 +200,7 @@ class Bench:
 
 
 def short_name(file):
-    return re.sub(r"(\.(cnf|dimacs|bif|net))?(\.(gz|xz))?$", "", Path(file).name)
-
-
-def figure(number):
-    """Three digits, without an exponent."""
-    return f"{number:,.0f}" if number >= 100 else f"{float(f'{number:.3g}'):.9f}".rstrip("0").rstrip(".")
-
-
-def cell(row, name, times=1):
-    """A figure of a result, or why there is none."""
-    return figure(row[name] * times) if name in row else row.get("failure", "")
-
-
-def print_table(header, rows):
-    print("\n| " + " | ".join(header) + " |\n|---|" + "--:|" * (len(header) - 1))
-    for row in rows:
-        print("| " + " | ".join(row) + " |")
-    print()
-
-
-def print_ratios(what, ratios, loss=1):
-    """The geometric mean of ratios by file, of which a higher one is better, and those below ``loss``."""
-    if ratios:
-        lost = [f"{name} ({ratios[name]:.2g})" for name in sorted(ratios, key=ratios.get) if ratios[name] < loss]
-        mean = f"{figure(geometric_mean(ratios.values()))} in geometric mean over {len(ratios)} files"
-        print(f"- {what}: {mean}. Below {loss:.2g}: {', '.join(lost) or 'none'}.")
+    return re.sub(r"(\.(cnf|dimacs|bif|net|uai|wcsp|wcnf))?(\.(gz|xz))?$", "", Path(file).name)
 
 
 def warmed_up(path):

@@ -73,21 +73,31 @@ def plain_cnf(bench, entry, projected=False):
     return path
 
 
-def log10_weight(path, values):
-    """Of an assignment, by the tables of a UAI file. It shares no code with aocompile."""
+def read_uai(path):
+    """The sizes of the domains, and each table with its scope. It shares no code with aocompile."""
+    import numpy as np
+
     words = iter(text_of(Path(path)).split()[1:])
 
     def counted(kind):
         return [kind(next(words)) for _ in range(int(next(words)))]
 
-    sizes, total = counted(int), 0.0
-    for scope in [counted(int) for _ in range(int(next(words)))]:
-        row = 0
-        for variable in scope:
-            row = row * sizes[variable] + values[variable]
-        weight = float(counted(str)[row])
-        total += math.log10(weight) if weight else -math.inf
-    return total
+    sizes = counted(int)
+    scopes = [counted(int) for _ in range(int(next(words)))]
+    return sizes, [(scope, np.reshape(counted(float), [sizes[v] for v in scope])) for scope in scopes]
+
+
+def read_observations(path):
+    """Of a UAI evidence file, whose older form starts with the number of cases."""
+    numbers = list(map(int, text_of(Path(path)).split()))
+    pairs = numbers[2 - len(numbers) % 2 :]
+    return dict(zip(pairs[::2], pairs[1::2], strict=True))
+
+
+def log10_weight(path, values):
+    """Of an assignment, by the tables of a UAI file."""
+    weights = (table[tuple(values[v] for v in scope)] for scope, table in read_uai(path)[1])
+    return sum(math.log10(weight) if weight else -math.inf for weight in weights)
 
 
 def plain_bif(bench, entry):

@@ -3,8 +3,8 @@
 python benchmarks/and_or_search.py CORPUS [--instances N] [--limit SECONDS]
 
 The AND/OR search follows a min-fill pseudo tree, and the OR search the chain of its depth-first order. Neither caches,
-shifts costs, reorders or starts from a solution. A cell is the mean of the nodes and of the CPU seconds. Where a run
-met the limit, the cell counts what it did until then, and says how many did.
+shifts costs, reorders or starts from a solution. A row has the means of the nodes and of the CPU seconds. A run that
+met the limit counts what it did until then, and is one of the unproved.
 """
 
 import argparse
@@ -12,7 +12,7 @@ import statistics
 import time
 from pathlib import Path
 
-from cpu_limit import stop_after
+from _rows import add_csv_flag, report
 
 import aocompile as ao
 
@@ -26,51 +26,52 @@ BOUNDS = {
 }
 
 
-def cell(runs, limit, optima):
+def means(runs, limit, optima):
     """``runs`` are networks with their options. ``optima`` checks that all configurations agree."""
     nodes, seconds, unproved = [], [], 0
     for net, options in runs:
         start = time.process_time()
-        best = ao.optimize(net, threads=1, progress=stop_after(limit), **options)
+        try:
+            best = ao.optimize(net, threads=1, time_limit=limit, **options)
+        except ao.LimitError:  # not even a solution
+            return {"nodes": "time", "s": "time", "unproved": len(runs)}
         seconds.append(time.process_time() - start)
         nodes.append(best.nodes)
         unproved += not best.optimal
         assert not best.optimal or optima.setdefault(net, best.cost) == best.cost
-    note = f" ({unproved} unproved)" if unproved else ""
-    return f"{statistics.mean(nodes):,.0f} / {statistics.mean(seconds):.3f} s{note}"
+    return {"nodes": float(statistics.mean(nodes)), "s": statistics.mean(seconds), "unproved": unproved}
 
 
 def compare(name, nets, bounds, limit):
     trees, optima = [ao.pseudo_tree(net, "minfill") for net in nets], {}
     chains = [ao.PseudoTree.chain(tree.order) for tree in trees]
     width, height = (statistics.mean(getattr(tree, size) for tree in trees) for size in ("width", "height"))
-    heading = f"{name}, width {width:.0f}, height {height:.0f}"
     for label, options in bounds.items():
-        cells = [
-            cell([(net, PLAIN | options | {"tree": tree}) for net, tree in zip(nets, own, strict=True)], limit, optima)
-            for own in (trees, chains)
-        ]
-        print(f"| {heading} | {label} | {' | '.join(cells)} |", flush=True)
-        heading = ""
+        row = {"network": name, "width": width, "height": height, "bound": label}
+        for space, own in ("AND/OR", trees), ("OR", chains):
+            runs = [(net, PLAIN | options | {"tree": tree}) for net, tree in zip(nets, own, strict=True)]
+            row |= {f"{space}, {title}": mean for title, mean in means(runs, limit, optima).items()}
+        yield row
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path, help="a folder that has costs/CELAR6-SUB0.wcsp.gz")
     parser.add_argument("--instances", type=int, default=3, help="of each random class (3; the paper has 20)")
-    parser.add_argument("--limit", type=float, default=1, help="CPU seconds a run (1; the paper has 180)")
-    options = parser.parse_args()
-    print("| Network | Bound | AND/OR: nodes / time | OR: nodes / time |\n|---|---|--:|--:|")
+    parser.add_argument("--limit", type=float, default=2, help="seconds a run (2; the paper has 180)")
+    add_csv_flag(parser)
+    options, rows = parser.parse_args(), []
     for shape in CLASSES:
         nets = [ao.random_cost_network(*shape, seed=seed) for seed in range(options.instances)]
-        compare(shape, nets, BOUNDS, options.limit)
+        rows += compare(f"{shape[0]} variables, {shape[2]} tables", nets, BOUNDS, options.limit)
     later = {
         "MFDAC, after local search": {"bound": "mfdac", "local_search": True},
         "MFDAC, dynamic ordering": {"bound": "mfdac", "ordering": "dynamic"},
         "EDAC, dynamic ordering": {"bound": "edac", "ordering": "dynamic"},
     }
     celar = ao.read(options.corpus / "costs" / "CELAR6-SUB0.wcsp.gz")
-    compare("CELAR6-SUB0", [celar], {"MFDAC": BOUNDS["MFDAC"]} | later, options.limit)
+    rows += compare("CELAR6-SUB0", [celar], {"MFDAC": BOUNDS["MFDAC"]} | later, options.limit)
+    report(rows, options.csv)
 
 
 if __name__ == "__main__":

@@ -13,8 +13,9 @@ import pickle
 import time
 from typing import NamedTuple
 
-from _harness import Bench, cell, figure, parser_for, print_table, short_name, warmed_up
+from _harness import Bench, parser_for, short_name, warmed_up
 from _inputs import plain_cnf
+from _rows import cell, report
 
 SECONDS_A_TASK = 0.001
 BYTES_A_SECOND = 1e8
@@ -110,18 +111,23 @@ def measure(bench, entry):
     one = bench.row("one", alone, file, lambda: [plain_cnf(bench, entry)])
     many = bench.row("cluster", simulated, f"{file} {workers}", lambda: [plain_cnf(bench, entry), workers])
     bench.agree(file, {"known": entry.get("count"), "one": one.get("count"), "cluster": many.get("count")})
-    figures = (cell(many, name) for name in ("parts", "compiling", "longest", "overlap", "splitting", "time"))
-    speed_up = figure(one["time"] / many["time"]) if "time" in one and "time" in many else ""
-    return [short_name(file), cell(one, "time"), *figures, speed_up]
+    titles = {
+        "parts": "parts",
+        "compiling": "all parts, s",
+        "longest": "longest part, s",
+        "overlap": "size of the parts over the diagram's",
+        "splitting": "splitting, s",
+        "time": "expected, s",
+    }
+    row = {"file": short_name(file), "workers": workers, "one core, s": cell(one, "time")}
+    return row | {title: cell(many, name) for name, title in titles.items()}
 
 
 def main():
     parser = parser_for(__doc__, ("one", "cluster"), 600, "hard")
     parser.add_argument("--workers", type=int, default=64, help="(64)")
-    bench = Bench(parser.parse_args())
-    header = ["File", "One core, s", "Parts", "All parts, s", "Longest part, s", "Parts' size / diagram's"]
-    rows = [measure(bench, entry) for entry in bench.entries("features", "cnf")]
-    print_table([*header, "Splitting, s", "Expected, s", "Speed-up"], rows)
+    bench = Bench(options := parser.parse_args())
+    report([measure(bench, entry) for entry in bench.entries("features", "cnf")], options.csv)
     bench.finish()
 
 

@@ -1,6 +1,6 @@
 """What a cluster gains on a count or a total weight.
 
-    python benchmarks/cluster_totals.py MODEL
+    python benchmarks/cluster_totals.py MODEL weight|count
 
 The weight is run on one Dask worker and on two, each of one thread, on this machine. The count goes straight to the
 tables. Its tries at a plan, and the tasks of one pass, are timed in processor seconds on one core, and the time on many
@@ -8,14 +8,14 @@ workers is worked out from them. All primes cost the same, and each task is char
 is charged a millisecond a task, and each worker for fetching and unpacking the plan, and for clearing its memory.
 """
 
+import argparse
 import heapq
 import math
 import pickle
-import sys
 import time
 from statistics import median
 
-from _harness import figure, print_table
+from _rows import add_csv_flag, report
 from cluster import BYTES_A_SECOND, SECONDS_A_TASK
 from recount import plan_for
 
@@ -81,15 +81,24 @@ def project(model, workers):
     clearing = max(first[0] - median(first), 0)
     sending = 2 * (len(sent) * copies(workers) / BYTES_A_SECOND + unpacking + clearing)  # for each kind of pass
     sweeping = sending + spread([first[0] - clearing, *first[1:]], workers) + spread(one * passes, workers)
-    return workers, planning - cluster.saved, passes * len(one), planning - cluster.saved + sweeping
+    row = {"workers": workers, "reading and planning, s": planning - cluster.saved, "tasks": passes * len(one)}
+    return row | {"s": planning - cluster.saved + sweeping}
+
+
+def weight(model):
+    (one, slow), (two, fast) = on_workers(model, 1), on_workers(model, 2)
+    assert one == two
+    return [{"workers": 1, "s": slow}, {"workers": 2, "s": fast}]
+
+
+def count(model):
+    return [project(model, workers) for workers in (1, 64, 512)]
 
 
 if __name__ == "__main__":
-    (one, slow), (two, fast) = on_workers(sys.argv[1], 1), on_workers(sys.argv[1], 2)
-    assert one == two
-    print(f"The weight takes {slow:.2f} s on one worker and {fast:.2f} s on two: {slow / fast:.2f} times faster.")
-    rows = [project(sys.argv[1], workers) for workers in (1, 64, 512)]
-    print_table(
-        ["Workers", "Reading and planning, s", "Tasks", "In all, s", "Speed-up"],
-        [list(map(figure, (*row, rows[0][-1] / row[-1]))) for row in rows],
-    )
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("model")
+    parser.add_argument("task", choices=("weight", "count"))
+    add_csv_flag(parser)
+    options = parser.parse_args()
+    report({"weight": weight, "count": count}[options.task](options.model), options.csv)

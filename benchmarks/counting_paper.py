@@ -1,8 +1,9 @@
-"""Repeat the experiments of two papers, and print Markdown tables with the published figures in brackets.
+"""Repeat the experiments of two papers, with the published figures beside ours.
 
 Tables 1 to 5 are those of Dechter and Mateescu, "The Impact of AND/OR Search Spaces on Constraint Satisfaction and
 Counting". "depths" is the comparison of pseudo trees in their companion paper on AND/OR search spaces for graphical
 models. The networks are generated, so no files are needed. Everything runs on one thread, and times are CPU seconds.
+A figure is "over" if an instance passed the limit, and is missing if a tighter network did.
 
 Why the figures differ from the published ones:
 
@@ -20,10 +21,12 @@ Why the figures differ from the published ones:
 import argparse
 import random
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from statistics import mean
 from typing import NamedTuple
+
+from _rows import add_csv_flag, report
 
 import aocompile as ao
 
@@ -35,8 +38,6 @@ class Experiment(NamedTuple):
 
     parameters: tuple[int, int, int, int]
     percentages: range
-    width: int
-    height: int
     nodes: dict[tuple[str, str, int], list[int]]  # by space, look-ahead and i-bound
     seconds: list[float]  # of A/O FC at the largest i-bound
     elimination_seconds: list[float]
@@ -46,8 +47,6 @@ EXPERIMENTS = {
     "1": Experiment(
         (20, 3, 20, 4),
         range(10, 71, 10),
-        9,
-        14,
         {
             ("A/O", "FC", 0): [225, 518, 1192, 3552, 16003, 106651, 735153],
             ("A/O", "FC", 3): [225, 518, 1192, 3552, 16003, 106651, 735153],
@@ -72,8 +71,6 @@ EXPERIMENTS = {
     "2": Experiment(
         (40, 3, 50, 3),
         range(10, 61, 10),
-        13,
-        20,
         {
             ("A/O", "FC", 0): [78, 265, 999, 4735, 60163, 1601674],
             ("A/O", "FC", 3): [78, 265, 986, 4525, 46763, 689154],
@@ -92,8 +89,6 @@ EXPERIMENTS = {
     "3": Experiment(
         (40, 2, 40, 3),
         range(10, 101, 10),
-        10,
-        17,
         {
             ("A/O", "FC", 0): [11, 17, 32, 55, 166, 3078, 22273, 204562, 988136, 4145934],
             ("A/O", "FC", 3): [11, 17, 32, 55, 155, 1503, 8747, 57778, 236466, 870866],
@@ -107,8 +102,6 @@ EXPERIMENTS = {
     "4": Experiment(
         (60, 3, 80, 3),
         range(10, 61, 10),
-        19,
-        28,
         {("A/O", "FC", 12): [155, 643, 4181, 50544, 1091748, 14874689]},
         [0.042, 0.186, 1.229, 14.499, 279.051, 2296.488],
         [],
@@ -116,8 +109,6 @@ EXPERIMENTS = {
     "5": Experiment(
         (100, 2, 130, 3),
         range(10, 71, 10),
-        32,
-        43,
         {("A/O", "FC", 20): [70, 96, 406, 832, 4264, 35353, 1139860]},
         [0.069, 0.096, 0.193, 0.725, 3.572, 27.68, 677.045],
         [],
@@ -189,61 +180,46 @@ def row_of(algorithm: Algorithm, columns: list[list[Instance]], stronger: Iterab
     return cells
 
 
-def line(title: str, cells: Cells, field: str, published: list, columns: int) -> str:
-    def spelt(number: float) -> str:
-        return f"{number:.2g}" if field == "seconds" and number < 10 else f"{number:,.0f}"
-
-    texts = ["over" if cell is None else spelt(getattr(cell, field)) for cell in cells]
-    texts += ["–"] * (columns - len(texts))
-    texts[: len(published)] = [f"{text} ({spelt(number)})" for text, number in zip(texts, published, strict=False)]
-    return f"| {title} | {' | '.join(texts)} |"
-
-
 def instances_of(experiment: Experiment, percentage: int, number: int) -> list[Instance]:
     networks = (ao.random_network(*experiment.parameters, percentage / 100, seed=seed) for seed in range(number))
     return [Instance(network, ao.pseudo_tree(network, "minfill")) for network in networks]
 
 
-def agreed_counts(rows: Iterable[Cells], columns: int) -> list[str]:
+def check_counts(rows: Iterable[Cells], columns: int) -> None:
     found: list[set[tuple[int, ...]]] = [set() for _ in range(columns)]
     for cells in rows:
         for place, cell in enumerate(cells):
             found[place].update([tuple(cell.counts)] if cell else [])
     if any(len(own) > 1 for own in found):
         raise SystemExit(f"the algorithms disagree about the counts: {found}")
-    return [f"{round(mean(own.pop())):,}" if own else "–" for own in found]
 
 
-def counting_table(name: str, options: argparse.Namespace) -> None:
+def counting_rows(name: str, options: argparse.Namespace) -> Iterator[dict]:
     experiment = EXPERIMENTS[name]
     columns = [instances_of(experiment, percentage, options.instances) for percentage in experiment.percentages]
     searches: dict[tuple[str, str, int], Cells] = {}
     for key in reversed(experiment.nodes):  # the strongest first
         stronger = [cells for (space, _, bound), cells in searches.items() if space == key[0] and bound >= key[2]]
         searches[key] = row_of(partial(searching, *key, options.node_limit), columns, stronger)
-    timed = {"native compiler": (row_of(partial(compiling, options.time_limit), columns), [])}
-    if experiment.elimination_seconds:
-        cells = row_of(partial(eliminating, options.time_limit), columns)
-        timed = {"bucket elimination": (cells, experiment.elimination_seconds), **timed}
-    counts = agreed_counts([*searches.values(), *(cells for cells, _ in timed.values())], len(columns))
-    trees = [instance.tree for instance in columns[0]]
-    print(
-        "Table {}: N={}, K={}, C={}, S={}.".format(name, *experiment.parameters),
-        f"Width {mean(tree.width for tree in trees):.1f} ({experiment.width}),",
-        f"height {mean(tree.height for tree in trees):.1f} ({experiment.height}).\n",
-    )
-    print(f"| t | {' | '.join(f'{t}%' for t in experiment.percentages)} |\n|---|{'--:|' * len(columns)}")
-    print(f"| Solutions | {' | '.join(counts)} |")
     best = ("A/O", "FC", max(bound for _, _, bound in searches))
-    for field, title in (("nodes", "Nodes"), ("dead_ends", "Dead ends"), ("seconds", "Seconds")):
-        for key, nodes in experiment.nodes.items():
-            if field == "nodes" or options.all_rows or key[1:] == best[1:]:
-                published = {"nodes": nodes, "seconds": experiment.seconds if key == best else []}.get(field, [])
-                label = "{}, {} {}, i={}".format(title, *key)
-                print(line(label, searches[key], field, published, len(columns)))
-    for title, (cells, published) in timed.items():
-        print(line(f"Seconds, {title}", cells, "seconds", published, len(columns)))
-    print(flush=True)
+    results = {  # the cells, and the published nodes and seconds
+        "{} {}, i = {}".format(*key): (searches[key], nodes, experiment.seconds if key == best else [])
+        for key, nodes in experiment.nodes.items()
+    }
+    if seconds := experiment.elimination_seconds:
+        results["bucket elimination"] = row_of(partial(eliminating, options.time_limit), columns), [], seconds
+    results["native compiler"] = row_of(partial(compiling, options.time_limit), columns), [], []
+    check_counts((cells for cells, _, _ in results.values()), len(columns))
+    for algorithm, (cells, nodes, seconds) in results.items():
+        for place, percentage in enumerate(experiment.percentages):
+            row = {"table": name, "algorithm": algorithm, "rows allowed, %": percentage}
+            for cell in cells[place : place + 1]:
+                row |= (
+                    {"nodes": cell.nodes, "dead ends": cell.dead_ends, "s": cell.seconds} if cell else {"nodes": "over"}
+                )
+            for title, published in ("published nodes", nodes), ("published s", seconds):
+                row[title] = published[place] if place < len(published) else ""
+            yield row
 
 
 def belief_network(variables: int, parents: int, seed: int) -> ao.Network:
@@ -258,14 +234,18 @@ def belief_network(variables: int, parents: int, seed: int) -> ao.Network:
     return network
 
 
-def depth_table(instances: int) -> None:
-    print("| N, P, C | Width | Depth, min-fill | Depth, depth-first |\n|---|--:|--:|--:|")
+def depth_rows(instances: int) -> Iterator[dict]:
     for (variables, parents), published in DEPTHS.items():
         networks = [belief_network(variables, parents, seed) for seed in range(instances)]
         filled, walked = ([ao.pseudo_tree(network, name) for network in networks] for name in ("minfill", "dfs"))
         depths = (mean(tree.height - 1 for tree in trees) for trees in (filled, walked))
-        pairs = zip([mean(tree.width for tree in filled), *depths], published, strict=True)
-        print(f"| {variables}, {parents}, {variables - parents} |", *(f"{x:.1f} ({y:.1f}) |" for x, y in pairs))
+        row = {"table": "depths", "variables": variables, "parents": parents}
+        figures = mean(tree.width for tree in filled), *depths
+        for title, own, theirs in zip(
+            ("width", "min-fill depth", "depth-first depth"), figures, published, strict=True
+        ):
+            row |= {title: own, f"published {title}": theirs}
+        yield row
 
 
 def main() -> None:
@@ -276,15 +256,12 @@ def main() -> None:
     add("--belief-instances", type=int, default=100, help="for the depths, as in the paper (100)")
     add("--node-limit", type=int, default=300_000, help="for one search (300000)")
     add("--time-limit", type=float, default=15, help="seconds for one elimination or compilation (15)")
-    add("--all-rows", action="store_true", help="print the dead ends and seconds of every search")
-    options = parser.parse_args()
+    add_csv_flag(parser)
+    options, rows = parser.parse_args(), []
     ao.search.run(ao.Network())  # so that no row pays for the import
-    print(
-        f"Means of {options.instances} instances. 'over': one passed {options.node_limit:,} nodes, or outside search",
-        f"{options.time_limit:g} s. '–': not run, since a tighter network was over.\n",
-    )
     for name in options.tables:
-        depth_table(options.belief_instances) if name == "depths" else counting_table(name, options)
+        rows += depth_rows(options.belief_instances) if name == "depths" else counting_rows(name, options)
+    report(rows, options.csv)
 
 
 if __name__ == "__main__":

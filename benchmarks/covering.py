@@ -12,8 +12,9 @@ import lzma
 import re
 from pathlib import Path
 
-from _harness import Bench, cell, parser_for, print_ratios, print_table
+from _harness import Bench, parser_for
 from _inputs import read_cnf, write_cnf
+from _rows import cell, report
 
 
 def ours(trial, path, strength, budget):
@@ -62,23 +63,24 @@ def measure(bench, entry):
     return own, bench.row("ddnnife", ddnnife, file, arguments) if file.endswith(".xz") else {}
 
 
+def row_of(bench, entry):
+    own, peer = measure(bench, entry)
+    row = {
+        "file": Path(entry["file"]).name.partition(".")[0],
+        "strength": entry["strength"],
+        "published": entry["best"],
+    }
+    titles = {"rows": "rows", "bound": "lower bound", "first": "first suite, s", "seconds": "end, s"}
+    row |= {title: cell(own, name) for name, title in titles.items()}
+    return row | ({"ddnnife, rows": cell(peer, "rows"), "ddnnife, s": cell(peer, "seconds")} if peer else {})
+
+
 def main():
-    parser = parser_for(__doc__, ["ours", "ddnnife"], 60, "quick")
-    parser.add_argument("--budget", type=float, default=20, metavar="SECONDS", help="ours, below --limit (20)")
+    parser = parser_for(__doc__, ["ours", "ddnnife"], 60, folder="a folder with covering.json")
+    parser.add_argument("--budget", type=float, default=10, metavar="SECONDS", help="ours, below --limit (10)")
     bench = Bench(options := parser.parse_args())
-    table, ratios = [], {}
-    for entry in json.loads((options.corpus / "covering.json").read_text()):
-        if not re.search(options.match, entry["file"]):
-            continue
-        name, (own, peer) = Path(entry["file"]).name.partition(".")[0], measure(bench, entry)
-        figures = [cell(own, key) for key in ("rows", "bound", "first", "seconds")]
-        table.append(
-            [name, str(entry["strength"]), f"{entry['best']:,}", *figures, cell(peer, "rows"), cell(peer, "seconds")]
-        )
-        if "rows" in own:
-            ratios[name] = entry["best"] / own["rows"]
-    print_table(["Model", "Strength", "Published", "Rows", "Bound", "First, s", "End, s", "ddnnife", "Seconds"], table)
-    print_ratios("Best published size over ours", ratios)
+    entries = json.loads((options.corpus / "covering.json").read_text())
+    report([row_of(bench, entry) for entry in entries if re.search(options.match, entry["file"])], options.csv)
     bench.finish()
 
 

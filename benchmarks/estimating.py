@@ -1,7 +1,9 @@
-"""Measure sampling and estimation on one thread, and print Markdown tables.
+"""Measure sampling and estimation on one thread.
 
-python benchmarks/estimating.py CORPUS marginals|counts|bounds [--seconds S] [--only NAME ...]
-python benchmarks/estimating.py CORPUS plot [--seconds S] [--only NAME] [-o OUT.svg]
+    python benchmarks/estimating.py CORPUS marginals|counts|bounds|errors [--seconds S] [--only NAME ...]
+
+`marginals` is the divergence of sampled marginals from the exact ones, and `errors` is their error as time goes on.
+`counts` and `bounds` hold estimates against published counts and exact weights.
 """
 
 import argparse
@@ -11,9 +13,9 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from _rows import add_csv_flag, report
 
 import aocompile as ao
-from aocompile.cli._output import power_of_ten
 from aocompile.formats.observations._evidence import read_evidence
 from aocompile.model._network import contents_of
 
@@ -32,7 +34,7 @@ PAPER = {
     "flat100-1": 0.0019,
     "flat200-1": 0.008,
 }
-PUBLISHED = {"wff.3.100.150": "1.8e21", "wff.3.150.525": "1.4e14", "linux-2.6.33.3": "none"}
+PUBLISHED = {"wff.3.100.150": 1.8e21, "wff.3.150.525": 1.4e14, "linux-2.6.33.3": None}
 SAMPLED_VALUES = 5_000_000  # samples times variables
 
 
@@ -81,92 +83,73 @@ def by_sir(net, method, seconds, seed=1):
 
 
 def marginals(options):
-    print("| File | Paper | Plain | Tree | Graph | pycmsgen | Graph: draws | Effective | Share of a core |")
-    print("|---" + "|--:" * 8 + "|")
     for name in options.only or PAPER:
         net = read(options.corpus, name)
         exact, clauses = exact_marginals(ao.compile(net, threads=1)), clauses_of(net)
-        start, used = time.monotonic(), time.process_time()
-        found = [by_sir(net, method, options.seconds) for method in METHODS]
-        sets = [own.samples.indices for own in found] + [by_cmsgen(clauses, len(exact), options.seconds)]
-        share = (time.process_time() - used) / (time.monotonic() - start)
-        for rows in sets:
+        sets = {method: by_sir(net, method, options.seconds).samples.indices for method in METHODS}
+        sets["CMSGen"] = by_cmsgen(clauses, len(exact), options.seconds)
+        for rows in sets.values():
             check(clauses, rows)
-        numbers = [PAPER[name], *(float(f"{divergence(exact, rows):.2g}") for rows in sets)]
-        cells = " | ".join(map(np.format_float_positional, numbers))
-        sizes = f"{found[-1].draws:,} | {found[-1].effective_sample_size:,.0f}"
-        print(f"| `{name}` | {cells} | {sizes} | {share:.0%} |", flush=True)
+        yield {"file": name, "paper": PAPER[name]} | {way: divergence(exact, rows) for way, rows in sets.items()}
+
+
+def row_of(name, known, found):
+    """All figures but the error are base-10 logarithms."""
+    row = {"file": name, "known": known, "estimate": found.log10_estimate, "standard error": found.relative_error}
+    return row | {"lower bound": found.log10_lower_bound}
 
 
 def counts(options):
-    print("| File | Published | Estimate | Standard error | Lower bound | Draws | Effective | Compiled | Seconds |")
-    print("|---" + "|--:" * 8 + "|")
     for name in options.only or PUBLISHED:
-        net, start = read(options.corpus, name), time.monotonic()
+        net = read(options.corpus, name)
         found = ao.estimate(net, 1, samples=1000, time_limit=options.seconds, threads=1)
-        seconds = time.monotonic() - start
         check(clauses_of(net), found.samples.indices)
-        cells = (
-            f"{PUBLISHED.get(name, '')} | {power_of_ten(found.log10_estimate, 3)} | {found.relative_error:.1%}",
-            f"{power_of_ten(found.log10_lower_bound, 3)} | {found.draws:,} | {found.effective_sample_size:,.0f}",
-            f"{found.compiled_variables:,} of {len(net.variables):,} | {seconds:.1f}",
-        )
-        print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
+        yield row_of(name, math.log10(PUBLISHED[name]) if PUBLISHED.get(name) else "", found)
 
 
 def bounds(options):
     """Every UAI network, under the evidence beside it, against its exact total."""
-    print("| File | Exact | Estimate | Standard error | Lower bound | Upper bound |")
-    print("|---" + "|--:" * 5 + "|")
-    for path in sorted([*options.corpus.glob("*/*.uai"), *options.corpus.glob("*/*.uai.xz")]):
-        if (name := path.name.split(".")[0]) not in (options.only or [name]):
+    for path in sorted([*options.corpus.glob("**/*.uai"), *options.corpus.glob("**/*.uai.xz")]):
+        if (name := path.name.partition(".uai")[0]) not in (options.only or [name]):
             continue
         net, evidence = ao.read(path), path.with_name(f"{name}.uai.evid")
         given = read_evidence(evidence, contents_of(net).variables) if evidence.exists() else None
-        found = ao.estimate(net, 1, given=given, compile_parts=False, time_limit=options.seconds, threads=1)
         try:
-            exact = f"{ao.log10_weight(net, given, time_limit=60):.2f}"
+            exact = ao.log10_weight(net, given, time_limit=10, threads=1)
         except ao.LimitError:
-            exact = "unknown"
-        cells = f"{found.log10_estimate:.2f} | {found.relative_error:.1%} | {found.log10_lower_bound:.2f}"
-        print(f"| `{name}` | {exact} | {cells} | {found.log10_upper_bound:.2f} |", flush=True)
+            exact = ""
+        try:
+            found = ao.estimate(net, 1, given=given, compile_parts=False, time_limit=options.seconds, threads=1)
+        except ao.LimitError:
+            yield {"file": name, "known": exact, "estimate": "time"}
+        else:
+            yield row_of(name, exact, found) | {"upper bound": found.log10_upper_bound}
 
 
-def plot(options):
+def errors(options):
     """The methods with the uniform proposal, and the default, by the mean of three seeds."""
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
     name = (options.only or ["sat-grid-pbl-0015"])[0]
     net = read(options.corpus, name)
     exact = exact_marginals(ao.compile(net, threads=1))
-    budgets = [options.seconds / 3**step for step in range(3, -1, -1)]
-    figure = Figure((6.4, 3.6), layout="constrained")
-    axes = figure.subplots()
     for method, proposal in [*((method, "uniform") for method in METHODS), ("graph", "ijgp"), ("graph", "adaptive")]:
         chosen = {"method": method, "proposal": proposal, "compile_parts": False, "threads": 1}
-        runs = [[ao.estimate(net, seed, time_limit=budget, **chosen) for seed in range(3)] for budget in budgets]
-        errors = [
-            math.fsum(abs(exact[:, 1] - [own[True] for own in run.marginals.values()]).mean() for run in same) / 3
-            for same in runs
-        ]
-        axes.loglog(budgets, errors, marker="o", label=f"{method}, {proposal}")
-    axes.set(xlabel="seconds", ylabel="mean absolute error of a marginal", title=name)
-    figure.legend(loc="outside right center", frameon=False)
-    with rc_context({"svg.fonttype": "none"}):
-        figure.savefig(options.output, metadata={"Date": None})
+        for budget in (options.seconds / 3**step for step in range(3, -1, -1)):
+            runs = [ao.estimate(net, seed, time_limit=budget, **chosen) for seed in range(3)]
+            wrong = (abs(exact[:, 1] - [own[True] for own in run.marginals.values()]).mean() for run in runs)
+            yield {"file": name, "way": f"{method}, {proposal}", "s": budget, "error": math.fsum(wrong) / 3}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus", type=Path, help="a folder that has the models in its subfolders")
-    parser.add_argument("task", choices=("marginals", "counts", "bounds", "plot"))
+    parser.add_argument("task", choices=("marginals", "counts", "bounds", "errors"))
     parser.add_argument("--seconds", type=float, default=5, help="for each run (5)")
     parser.add_argument("--only", nargs="+", metavar="NAME")
-    parser.add_argument("-o", "--output", default="error.svg")
+    add_csv_flag(parser)
     options = parser.parse_args()
     warnings.simplefilter("ignore", ao.InputWarning)
-    {"marginals": marginals, "counts": counts, "bounds": bounds, "plot": plot}[options.task](options)
+    task = {"marginals": marginals, "counts": counts, "bounds": bounds, "errors": errors}[options.task]
+    report(list(task(options)), options.csv)
 
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ Files that are already in OUT stay, so clones can be made and deleted one at a t
 is missing.
 
 files.csv gives each file's repository on GitHub, its path there, and the SHA-256 of its uncompressed contents. A path
-may lead through a zip or tar archive, as in models.zip/car.cnf. The column `inference` marks the networks of
-inference.py. `best` is the size of the smallest published covering sample, and `best_by` is the tool that found it.
+may lead through a zip or tar archive, as in models.zip/car.cnf. `best` is the size of the smallest published
+covering sample, and `best_by` is the tool that found it.
 """
 
 import argparse
@@ -148,8 +148,6 @@ def index_entry(model, evidence=None):
     entry |= {key: int(model[key]) for key in ("strength", "interactions", "best") if model.get(key)}
     if evidence:
         entry["evidence"] = evidence["file"]
-    if model.get("inference"):
-        entry["peer_seconds"] = {"pyagrum_query": None}  # inference.py chooses its networks by this key
     return entry
 
 

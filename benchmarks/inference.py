@@ -2,18 +2,18 @@
 
     python benchmarks/inference.py CORPUS --results inference.json
 
-Both are called from Python, on one core. Each case observes five random variables of a sample of the network. pyAgrum
-is timed with one engine for all cases and with a new engine for each, and the faster counts. The batch is 1,000 such
-cases, given as dictionaries. Preparing is reading and compiling, or reading and making an engine.
+Both are called from Python, on one core. Each case observes five random variables of a sample, or half of a tiny
+network. pyAgrum is timed with one engine for all cases and with a new engine for each, and the faster counts. The batch
+is 1,000 such cases, given as dictionaries. Preparing is reading and compiling, or reading and making an engine.
 """
 
-import math
 import random
 
-from _harness import Bench, cell, parser_for, print_ratios, print_table, short_name, warmed_up
+from _harness import Bench, parser_for, short_name, warmed_up
 from _inputs import plain_bif
+from _rows import cell, report
 
-QUERIES, ROWS = 20, 1000
+QUERIES, ROWS = 5, 1000
 TOLERANCE = 1e-5  # pyAgrum reads its tables in single precision
 
 
@@ -23,7 +23,9 @@ def cases(trial, path):
         diagram = ao.compile(path, threads=1)
     chance, names = random.Random(1), list(diagram.variables)
     rows = diagram.sample(ROWS, seed=1).indices.tolist()
-    trial.note(cases=[{names[v]: row[v] for v in chance.sample(range(len(names)), 5)} for row in rows])
+    trial.note(
+        cases=[{names[v]: row[v] for v in chance.sample(range(len(names)), min(5, len(names) // 2))} for row in rows]
+    )
 
 
 def ours(trial, path, indexed):
@@ -85,40 +87,18 @@ def measure(bench, entry):
     return own, theirs
 
 
-def pays_off(own, theirs):
-    """The number of queries from which our total time is the lower."""
-    if "query" not in own or "query" not in theirs:
-        return ""
-    saved = theirs["query"] - own["query"]
-    return f"{max(1, math.ceil((own['prepare'] - theirs['prepare']) / saved)):,}" if saved > 0 else "never"
+def row_of(bench, entry):
+    own, theirs = measure(bench, entry)
+    row = {"file": short_name(entry["file"])}
+    for title, name, times in ("prepare s", "prepare", 1), ("query ms", "query", 1000), ("MB", "query peak", 1):
+        row |= {f"aocompile, {title}": cell(own, name, times), f"pyAgrum, {title}": cell(theirs, name, times)}
+    return row | {"aocompile, batch row ms": cell(own, "row", 1000), "links": cell(own, "size")}
 
 
 def main():
-    bench = Bench(parser_for(__doc__, TOOLS, 120, "quick").parse_args())
-    entries = [entry for entry in bench.entries("bayes") if "pyagrum_query" in entry.get("peer_seconds", {})]
-    files = {short_name(entry["file"]): measure(bench, entry) for entry in entries}
-    single = {f: theirs["query"] / own["query"] for f, (own, theirs) in files.items() if "query" in own.keys() & theirs}
-    batched = {file: own["query"] / own["row"] for file, (own, _) in files.items() if "row" in own}
-
-    def both(file, name, times=1):
-        return " / ".join(cell(row, name, times) for row in files[file])
-
-    print("A pair of figures is ours / pyAgrum's.")
-    header = ["Query, ms", "Speed-up", "Row of a batch, ms", "Gain", "Preparing, s", "Peak MB", "Links", "Pays off at"]
-    print_table(
-        ["Network", *header],
-        (
-            [
-                file,
-                *(both(file, "query", 1000), cell(single, file)),
-                *(cell(own, "row", 1000), cell(batched, file)),
-                *(both(file, "prepare"), both(file, "query peak"), cell(own, "size"), pays_off(own, theirs)),
-            ]
-            for file, (own, theirs) in files.items()
-        ),
-    )
-    print_ratios("All marginals, speed-up on pyAgrum", single)
-    print_ratios("A single query's time over that of a row in a batch", batched)
+    bench = Bench(options := parser_for(__doc__, TOOLS, 10, "quick,hard").parse_args())
+    entries = [entry for entry in bench.entries("bayes") if ".bif" in entry["file"]]
+    report([row_of(bench, entry) for entry in entries], options.csv)
     bench.finish()
 
 

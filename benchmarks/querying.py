@@ -5,16 +5,18 @@
 Both are called from Python, on one core, after compiling, loading and one plain count. The questions are 100 counts,
 each under three choices that are open and that one solution shares; the count of every feature (`value_counts` against
 `count_multiple`); and 1,000 uniform samples, which we return as an array and ddnnife as lists.
+After a step that fails, the later ones are not tried.
 """
 
 import hashlib
 import random
 from itertools import compress
 
-from _harness import Bench, cell, figure, parser_for, print_ratios, print_table, short_name, warmed_up
+from _harness import Bench, parser_for, short_name, warmed_up
 from _inputs import plain_cnf, read_cnf
+from _rows import cell, report
 
-QUESTIONS = {"count": "Count under three choices", "features": "Counts of all features", "samples": "1,000 samples"}
+QUESTIONS = ("count", "features", "samples")
 
 
 def choices(trial, path):
@@ -94,29 +96,16 @@ def measure(bench, entry):
     return list(rows.values())
 
 
-def main():
-    bench = Bench(parser_for(__doc__, TOOLS, 60, "quick").parse_args())
-    files = {short_name(entry["file"]): measure(bench, entry) for entry in bench.entries("features")}
-    ratios = {
-        question: {
-            file: theirs[question] / own[question]
-            for file, (own, theirs) in files.items()
-            if question in own and question in theirs
-        }
-        for question in QUESTIONS
+def row_of(bench, entry):
+    results = dict(zip(("aocompile", "ddnnife"), measure(bench, entry), strict=True))
+    return {"file": short_name(entry["file"])} | {
+        f"{tool}, {question} ms": cell(own, question, 1000) for question in QUESTIONS for tool, own in results.items()
     }
 
-    def cells(file, question):
-        times = " / ".join(cell(row, question, 1000) for row in files[file])
-        return times, figure(ratios[question][file]) if file in ratios[question] else ""
 
-    print("Milliseconds a call: ours / ddnnife. After a step that fails, the later ones are not tried.")
-    print_table(
-        ["Model", *(word for title in QUESTIONS.values() for word in (title, "Speed-up"))],
-        ([file, *(text for question in QUESTIONS for text in cells(file, question))] for file in files),
-    )
-    for question, title in QUESTIONS.items():
-        print_ratios(f"{title}, speed-up", ratios[question])
+def main():
+    bench = Bench(options := parser_for(__doc__, TOOLS, 10, "quick").parse_args())
+    report([row_of(bench, entry) for entry in bench.entries("features")], options.csv)
     bench.finish()
 
 

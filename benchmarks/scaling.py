@@ -1,18 +1,19 @@
-"""Measure how compiling scales: from one thread to two, and to ten times the variables at a fixed width.
+"""Measure how compiling scales: from one thread to two, or to ten times the variables at a fixed width.
 
-    python benchmarks/scaling.py CORPUS --results compiling.json
+    python benchmarks/scaling.py CORPUS threads|sizes
 
 Two threads are tried on the CNF files and Bayesian networks that take one thread over 2 s, and must save the same
-bytes. For CNF, the times on one thread are taken from the results of compiling.py if --results names them. The families
-of fixed width are generated; their time includes reading, and their memory is the growth of the process.
+bytes. The families of fixed width are generated; their time includes reading, and their memory is the growth of the
+process.
 """
 
 import math
 import random
 
 import compiling
-from _harness import Bench, cell, figure, parser_for, print_ratios, print_table, short_name, warmed_up
+from _harness import Bench, parser_for, short_name, warmed_up
 from _inputs import plain_bif, plain_cnf, write_cnf
+from _rows import cell, report
 
 LONG_SECONDS = 2
 
@@ -54,63 +55,51 @@ def generated(trial, path):
 
 
 def on_two_threads(bench, entry):
-    """The results on one thread and on two, or None if one thread is too quick or does not finish."""
+    """A row, or None if one thread is too quick or does not finish."""
 
     def path():
         return plain_bif(bench, entry) if entry["family"] == "bayes" else plain_cnf(bench, entry)
 
     one = bench.row("one", compiling.ours, entry["file"], lambda: [path()])
-    if one.get("time", 0) <= LONG_SECONDS:
+    if one.get("seconds", 0) <= LONG_SECONDS:
         return None
     two = bench.row("two", compiling.ours, entry["file"], lambda: [path(), 2], threads=2)
     bench.agree(f"{entry['file']}, saved bytes", {"one thread": one.get("digest"), "two": two.get("digest")})
     bench.agree(entry["file"], {"known": entry.get("count"), "two threads": two.get("count")})
-    return one, two
+    row = {"file": short_name(entry["file"])}
+    for title, name in ("s", "seconds"), ("MB", "seconds peak"):
+        row |= {f"one thread, {title}": cell(one, name), f"two threads, {title}": cell(two, name)}
+    return row
 
 
-def print_threads(bench):
+def threads(bench):
     entries = [entry for entry in bench.entries("features", "cnf", "bayes") if ".net" not in entry["file"]]
-    files = {short_name(entry["file"]): pair for entry in entries if (pair := on_two_threads(bench, entry))}
-    ratios = {file: one["time"] / two["time"] for file, (one, two) in files.items() if "time" in two}
-    print_table(
-        ["File", "One thread, s", "Two threads, s", "Speed-up", "One thread, peak MB", "Two threads, peak MB"],
-        (
-            [file, *(cell(row, "time") for row in pair), cell(ratios, file), *(cell(row, "time peak") for row in pair)]
-            for file, pair in files.items()
-        ),
-    )
-    print_ratios("Speed-up from a second thread", ratios, 1.5)
+    return [row for entry in entries if (row := on_two_threads(bench, entry))]
 
 
-def family_row(bench, family, count):
-    def at(size):
-        """The median of three runs, by time."""
-        name, rows = family.__name__, []
-        for run in range(3):
-            row = bench.row("sizes", generated, f"{name} {size} {run}", lambda: [family(bench.scratch / "own", size)])
-            bench.agree(name, {"expected": True, "ours": row.get("consistent")})
-            rows.append(row)
-        return sorted(rows, key=lambda row: row.get("time", math.inf))[1]
+def family_row(bench, family, size):
+    """The median of three runs, by time."""
+    name, results = family.__name__, []
+    for run in range(3):
+        own = bench.row("sizes", generated, f"{name} {size} {run}", lambda: [family(bench.scratch / "own", size)])
+        bench.agree(name, {"expected": True, "ours": own.get("consistent")})
+        results.append(own)
+    median = sorted(results, key=lambda own: own.get("time", math.inf))[1]
+    titles = {"width": "width", "time": "s", "time growth": "MB", "size": "links"}
+    return {"family": name, "variables": size} | {title: cell(median, key) for key, title in titles.items()}
 
-    small, large = at(count), at(10 * count)
-    cells = [family.__name__.replace("_", " ").capitalize(), f"{cell(small, 'width')} / {cell(large, 'width')}"]
-    for name in ("time", "time growth", "size"):
-        growth = figure(large[name] / small[name]) if small.get(name) and name in large else ""
-        cells += [f"{cell(small, name)} / {cell(large, name)}", growth]
-    return cells
+
+def sizes(bench):
+    families = (implications, banded_clauses, grid_independent_sets, markov_chain)
+    return [family_row(bench, family, times * bench.options.variables) for family in families for times in (1, 10)]
 
 
 def main():
-    parser = parser_for(__doc__, ("one", "two", "sizes"), 20, "quick,hard")
+    parser = parser_for(__doc__, ("one", "two", "sizes"), 10, "hard")
+    parser.add_argument("task", choices=("threads", "sizes"))
     parser.add_argument("--variables", type=int, default=10_000, help="in the smaller network of a family (10000)")
     bench = Bench(options := parser.parse_args())
-    print_threads(bench)
-    print(f"\nA pair of figures is for {options.variables:,} / {10 * options.variables:,} variables, on one thread.")
-    families = (implications, banded_clauses, grid_independent_sets, markov_chain)
-    print_table(
-        ["Family", "Width", "Seconds", "Times", "MB", "Times", "Links", "Times"],
-        [family_row(bench, family, options.variables) for family in families],
-    )
+    report({"threads": threads, "sizes": sizes}[options.task](bench), options.csv)
     bench.finish()
 
 

@@ -20,7 +20,8 @@ from pathlib import Path
 from statistics import median
 from urllib.parse import urlsplit
 
-from _harness import megabytes, print_table
+from _harness import megabytes
+from _rows import add_csv_flag, report
 from playwright.sync_api import sync_playwright
 
 import aocompile as ao
@@ -96,14 +97,16 @@ def measure(path, flags):
             clients = [pool.submit(ask_until, url, questions, deadline, seed) for seed in range(flags.clients)]
             for _ in range(4):
                 time.sleep(flags.seconds / 4)
-                memory.append(f"{megabytes('VmRSS', server.pid):.0f}")
+                memory.append(megabytes("VmRSS", server.pid))
             verdicts = [verdict for client in clients for verdict in client.result()]
         finally:
             stopping = time.monotonic()
             server.terminate()
         status = server.wait()
-    row = [path.name, f"{median(clicks):.0f}, {max(clicks):.0f}", f"{len(verdicts):,}", str(verdicts.count(False))]
-    return [*row, ", ".join(memory), f"{time.monotonic() - stopping:.2f}", str(status)], all(verdicts) and not status
+    row = {"file": path.name.partition(".")[0], "median click, ms": median(clicks), "worst click, ms": max(clicks)}
+    row |= {"answers a second": len(verdicts) / flags.seconds, "wrong": verdicts.count(False)}
+    row |= {f"MB after quarter {number}": own for number, own in enumerate(memory, 1)}
+    return row | {"stop, s": time.monotonic() - stopping, "status": status}
 
 
 def main():
@@ -112,13 +115,11 @@ def main():
     parser.add_argument("--seconds", type=float, default=60, help="for which the clients ask (60)")
     parser.add_argument("--clients", type=int, default=32, help="how many ask at once (32)")
     parser.add_argument("--clicks", type=int, default=30, help="how many are timed (30)")
+    add_csv_flag(parser)
     flags = parser.parse_args()
     sys.set_int_max_str_digits(0)
-    rows, passed = zip(*(measure(path, flags) for path in flags.models), strict=True)
-    print_table(
-        ["Model", "Click, ms: median, worst", "Answers", "Wrong", "MB at each quarter", "Stop, s", "Status"], rows
-    )
-    return not all(passed)
+    report(rows := [measure(path, flags) for path in flags.models], flags.csv)
+    return any(row["wrong"] or row["status"] for row in rows)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Time the tables route: its kernel beside the memory's bandwidth, two threads beside one, and pyAgrum.
 
-    python benchmarks/tables.py CORPUS [--only kernel|threads|posterior|all]
+    python benchmarks/tables.py CORPUS kernel|threads|posterior|all
 
 `kernel` sweeps Markov networks whose tables are far larger than the cache, on one thread, in memory that has been
 touched before. `posterior` asks for one variable under three observed leaves, on a network that is already read.
@@ -13,7 +13,6 @@ import gzip
 import itertools
 import json
 import random
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -22,6 +21,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from _rows import add_csv_flag, report
 
 import aocompile as ao
 
@@ -63,26 +63,22 @@ def kernel(_):
 
     source, target = np.ones(1 << 25), np.ones(1 << 25)
     bandwidth = 16 * len(source) / best_time(lambda: np.multiply(source, 2, out=target)) / 1e9
-    print(
-        f"NumPy streams {bandwidth:.1f} GB/s\n\n| Network | GB/s | Share of that | Products a ns |\n|---|--:|--:|--:|"
-    )
     for name, net in {"bipartite 24": bipartite(24), "grid 24": grid(24), "grid 15, 3 values": grid(15, 3)}.items():
         choice = Choice(net._draft.contents(), {}, "weight", "tables", Venue(1, Watch()))
         runner = _native.TableRunner(plan := choice.planning.settled(threads=None), choice.prepared.unit)
         seconds = best_time(lambda: [runner.log_weights(own, 1) for own in range(int(plan.cost[3]))])  # noqa: B023
         speed = 8 * plan.entries_moved / seconds / 1e9
-        print(f"| {name} | {speed:.1f} | {speed / bandwidth:.2f} | {plan.cost[1] / seconds / 1e9:.1f} |", flush=True)
+        yield {"network": name, "GB/s": speed, "NumPy, GB/s": bandwidth, "products a ns": plan.cost[1] / seconds / 1e9}
 
 
 def threads(_):
-    print("| Question | One thread, s | Two, s | Times faster |\n|---|--:|--:|--:|")
     for name, ask, net in [
         ("weight, grid 26", ao.log10_weight, grid(26)),
         ("marginals, grid 23", ao.marginals, grid(23)),
         ("marginals, bipartite 24", ao.marginals, bipartite(24)),
     ]:
         one, two = (best_time(lambda: ask(net, threads=count), 2) for count in (1, 2))  # noqa: B023
-        print(f"| {name} | {one:.2f} | {two:.2f} | {one / two:.2f} |", flush=True)
+        yield {"question": name, "one thread, s": one, "two threads, s": two}
 
 
 def question(path):
@@ -123,8 +119,6 @@ def plain_files(corpus):
 def posterior(corpus):
     import pyagrum
 
-    ratios = []
-    print("| Network | Ours, ms | pyAgrum, ms | Times faster |\n|---|--:|--:|--:|")
     for path in plain_files(corpus):
         if Path(path).stem in ("link", "munin1", "barley", "diabetes", "pigs"):
             (net, given, target), theirs = question(path), pyagrum.loadBN(path)
@@ -132,9 +126,7 @@ def posterior(corpus):
             peer = lambda: by_pyagrum(theirs, given, [target])  # noqa: B023, E731
             assert np.allclose(list(ours()[target].values()), peer()[0], atol=1e-4)
             one, other = best_time(ours, 5), best_time(peer, 5)
-            ratios.append(other / one)
-            print(f"| {Path(path).stem} | {1e3 * one:.1f} | {1e3 * other:.1f} | {ratios[-1]:.2f} |", flush=True)
-    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.2f}")
+            yield {"file": Path(path).stem, "aocompile, ms": 1e3 * one, "pyAgrum, ms": 1e3 * other}
 
 
 def in_this_process(tool, path, given):
@@ -142,7 +134,7 @@ def in_this_process(tool, path, given):
 
     resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
     resource.setrlimit(resource.RLIMIT_AS, (12 << 30, 12 << 30))
-    if tool == "ours":
+    if tool == "aocompile":
         work = lambda: ao.marginals(path, given, threads=1)  # noqa: E731
     else:
         import pyagrum
@@ -150,17 +142,17 @@ def in_this_process(tool, path, given):
         work = lambda: by_pyagrum(net := pyagrum.loadBN(path), given, list(net.names()))  # noqa: E731
     peak = lambda: int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024  # noqa: E731
     before = peak()
-    print(json.dumps([best_time(work), peak() - before]))
+    print(json.dumps([1e3 * best_time(work), peak() - before]))
 
 
 def every_marginal(corpus):
-    print("| Network | Ours, ms | pyAgrum, ms | Times faster | Ours, MB | pyAgrum, MB |\n|---|--:|--:|--:|--:|--:|")
     for path in plain_files(corpus):
         command = [sys.executable, __file__, "--one", path, json.dumps(question(path)[1])]
-        runs = [subprocess.run([*command, tool], capture_output=True).stdout for tool in ("ours", "pyagrum")]
-        (one, our_mb), (other, their_mb) = (json.loads(run or "[NaN, NaN]") for run in runs)
-        cells = f"{1e3 * one:.1f} | {1e3 * other:.1f} | {other / one:.2f} | {our_mb:.0f} | {their_mb:.0f}"
-        print(f"| {Path(path).stem} | {cells.replace('nan', '-')} |", flush=True)
+        row = {"file": Path(path).stem}
+        for tool in ("aocompile", "pyAgrum"):
+            printed = subprocess.run([*command, tool], capture_output=True).stdout
+            row[f"{tool}, ms"], row[f"{tool}, MB"] = json.loads(printed) if printed else ("failed", "")
+        yield row
 
 
 if __name__ == "__main__":
@@ -170,8 +162,7 @@ if __name__ == "__main__":
     parts = {"kernel": kernel, "threads": threads, "posterior": posterior, "all": every_marginal}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("--only", choices=parts)
+    parser.add_argument("task", choices=parts)
+    add_csv_flag(parser)
     options = parser.parse_args()
-    for part in [options.only] if options.only else parts:
-        parts[part](options.corpus)
-        print()
+    report(list(parts[options.task](options.corpus)), options.csv)

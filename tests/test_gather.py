@@ -68,7 +68,7 @@ def test_every_packing_gives_the_same_bytes(gather):
 def test_the_folders_are_those_that_the_scripts_read(gather):
     put("clones/models/moved/a")
     status, _ = gather(
-        row("bayes/a.bif.gz", "a", family="bayes", tier="hard", inference="yes"),
+        row("bayes/a.bif.gz", "a", family="bayes", tier="hard"),
         row("files/a.uai.xz", "a", set="field", task="optima"),
         row("files/a.uai.evid", "a", set="field", task="optima"),
         row("files/a.txt", "a", set="covering", strength=2, interactions=9, best=4),
@@ -76,8 +76,7 @@ def test_the_folders_are_those_that_the_scripts_read(gather):
     assert status == 0
     assert gzip.decompress(Path("out/corpus/bayes/a.bif.gz").read_bytes()) == TEXT
     assert lzma.decompress(Path("out/field/files/a.uai.xz").read_bytes()) == TEXT
-    marked = {"peer_seconds": {"pyagrum_query": None}}
-    assert index() == [{"file": "bayes/a.bif.gz", "family": "bayes", "tier": "hard"} | marked]
+    assert index() == [{"file": "bayes/a.bif.gz", "family": "bayes", "tier": "hard"}]
     assert index("field/field.json") == [{"file": "files/a.uai.xz", "task": "optima", "evidence": "files/a.uai.evid"}]
     assert index("covering/covering.json") == [{"file": "files/a.txt", "strength": 2, "interactions": 9, "best": 4}]
 
