@@ -24,7 +24,7 @@ from aocompile.compiler._routes import SMALL_TABLES, Route, is_thin, suits_elimi
 from aocompile.core import _native
 from aocompile.runtime._scheduler import Scheduler
 from aocompile.runtime._watch import Watch
-from aocompile.trees._candidates import HOPELESS_WIDTH, LONG, SHORT, Candidates, narrowed
+from aocompile.trees._candidates import LONG, SHORT, Candidates, narrowed
 from aocompile.trees._heuristics import Plan
 from aocompile.trees._selection import Selection
 
@@ -117,12 +117,11 @@ class _Field:
                 entrant.run(0)
             problem = narrowed(problem, self.race.kept, self.watch, self.race.hides)
             trees = Candidates(problem, self.watch, self.race.threads)
-        self.enter(problem, plan := trees.greedy(self.settings.steps / 2))
-        if is_hopeless := plan.width > HOPELESS_WIDTH:
-            trees.economise()
+        self.enter(problem, trees.greedy(self.settings.steps / 2))
+        trees.economise()
         for level in _OPENING_LEVELS:
             self._opening_round(trees, level)
-        if is_hopeless:
+        if trees.are_hopeless:
             for level in takewhile(lambda _: self._is_open(), _BREEDING_LEVELS):
                 self._opening_round(trees, level)
         else:

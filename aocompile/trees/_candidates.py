@@ -11,9 +11,9 @@ from aocompile.trees._heuristics import MOST_EDGES, Plan, measured
 # To the search a long clause is one bit of state, so past these lengths a scope counts as a star, not a clique.
 LONG, SHORT = 64, 6
 _GREEDY_STEPS = 100_000_000
-# On a tree this wide only propagation can end a search, and a narrower one is hardly better. Min-fill is dearest there,
-# so it gets a tenth of its steps.
-HOPELESS_WIDTH, _HOPELESS_SHARE = 256, 10
+# On a tree this wide, with long scopes as stars, only propagation can end a search, and a narrower one is hardly
+# better. Min-fill is dearest there, so it gets a tenth of its steps.
+_HOPELESS_WIDTH, _HOPELESS_SHARE = 256, 10
 _MOST_STEPS_BY_WIDTH = 60_000_000
 _STEPS_FOR_TWO = 4_000_000  # from here on the work comes in pairs, for a second thread if there is one
 
@@ -54,10 +54,16 @@ class Candidates:
         self._widest = self._planner.widest_within(MOST_EDGES)
         self._graphs: dict[int, _native.Planner] = {}
         self._seeds = count()
+        self._widths: list[int] = []
+
+    @property
+    def are_hopeless(self) -> bool:
+        """Whether every tree that ``greedy`` has annealed is hopelessly wide."""
+        return min(self._widths, default=0) > _HOPELESS_WIDTH
 
     def economise(self) -> None:
-        """For when a good tree has turned out to be past ``HOPELESS_WIDTH``."""
-        self._effort //= _HOPELESS_SHARE
+        if self.are_hopeless:
+            self._effort //= _HOPELESS_SHARE
 
     def seed(self) -> int:
         return next(self._seeds)
@@ -95,6 +101,8 @@ class Candidates:
             each, goal = int(budget - spent) // tries, _native.Goal.tables
             tasks = [graph.anneal(best[1], each, self.seed(), goal, self._watch.memory) for _ in range(tries)]
             best = min(best, *(self.judged(graph, own) for own, _ in self._watch.run_all(tasks, self._threads)))
+        if longest == LONG:
+            self._widths.append(graph.shape(graph.tree_of(best[1]))[0])
         return self.plan(graph.centred(best[1]))
 
     def min_fill(self, graph: _native.Planner) -> _native.Task[list[int]]:

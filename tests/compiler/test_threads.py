@@ -13,6 +13,7 @@ from aocompile.core import _native
 from aocompile.model._encoding import encode
 from aocompile.model._network import contents_of
 from aocompile.runtime._watch import Watch
+from aocompile.trees import _candidates
 from aocompile.trees._candidates import Candidates
 from aocompile.trees._selection import Selection
 
@@ -109,12 +110,21 @@ def test_a_hopelessly_wide_race_breeds_nothing_and_has_one_winner(seed, monkeypa
     monkeypatch.setattr(_race._Field, "_opening_round", lambda *own: (levels.append(own[-1]), opening_round(*own)))
     monkeypatch.delattr(Selection, "begin")
     monkeypatch.setattr(_race, "_FIRST_STEPS", 10_000)
-    monkeypatch.setattr(_race, "HOPELESS_WIDTH", 0)
+    monkeypatch.setattr(_candidates, "_HOPELESS_WIDTH", 0)
     net = networks.build(clauses(seed, 54, 82))
     found = [ao.compile(net, route="search", threads=threads) for threads in (1, 2, 4)]
     assert _race._BREEDING_LEVELS[0] in levels
     assert len(set(map(pickle.dumps, found))) == 1
     assert found[0].count() == ao.count(net, route="tables")
+
+
+def test_one_long_clause_does_not_make_the_trees_hopeless():
+    net = ao.Network()
+    names = [net.boolean(f"x{number}").name for number in range(300)]
+    net.clause(dict.fromkeys(names, True))
+    trees = Candidates(encode(contents_of(net))[0], Watch())
+    assert trees.greedy(1000).width == 299
+    assert not trees.are_hopeless
 
 
 def grid_parity(side, odd):
