@@ -6,6 +6,7 @@ A measurement is a function ``f(trial, *arguments)``. It imports what it needs, 
 
 import argparse
 import json
+import math
 import os
 import re
 import resource
@@ -72,11 +73,17 @@ class Trial:
 
     @contextmanager
     def processor_timed(self, name):
-        """Notes the processor seconds. At the limit the kernel sends SIGPROF, which ends the process."""
+        """Notes the processor seconds. At the limit the kernel sends SIGPROF, which ends the process.
+
+        tididi-cnf forks, and a fork inherits no timer, so it is held by a limit of its own.
+        """
         self._allow(PATIENCE * self.limit)
         start = processor_seconds()
+        usual = resource.getrlimit(resource.RLIMIT_CPU)
+        resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(start + self.limit) + 1, usual[1]))
         signal.setitimer(signal.ITIMER_PROF, self.limit)
         yield
+        resource.setrlimit(resource.RLIMIT_CPU, usual)
         signal.setitimer(signal.ITIMER_PROF, 0)
         seconds = processor_seconds() - start
         self._allow(UNTIMED_SECONDS)
@@ -161,11 +168,14 @@ class Bench:
         environment = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
         with log.open("w") as errors:
             command = [sys.executable, __file__, request, result]
-            child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors, env=environment)
+            child = subprocess.Popen(
+                command, stdout=subprocess.DEVNULL, stderr=errors, env=environment, process_group=0
+            )
         try:
             failure = self._wait(child, deadline)
         finally:
-            child.kill()
+            with suppress(ProcessLookupError):
+                os.killpg(child.pid, signal.SIGKILL)
             child.wait()
         if failure == "error":
             print(*log.read_text(errors="replace").splitlines()[-3:], sep="\n", file=sys.stderr)

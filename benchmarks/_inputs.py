@@ -100,6 +100,23 @@ def log10_weight(path, values):
     return sum(math.log10(weight) if weight else -math.inf for weight in weights)
 
 
+def forward_samples(net, count, chance):
+    """Of a Bayesian network, each with the index of every variable's value."""
+    import numpy as np
+
+    parents, order = {name: net.parents(name) for name in net.variables}, {}
+    factors = {net._draft.variables.names[own.scope[-1]]: own for own in net._draft.factors}
+    while len(order) < len(parents):
+        for name in (own for own in parents if own not in order and all(p in order for p in parents[own])):
+            order[name] = np.exp(factors[name].logs).reshape([len(net[own].values) for own in (*parents[name], name)])
+    for _ in range(count):
+        values = {}
+        for name, table in order.items():
+            row = table[tuple(values[own] for own in parents[name])]
+            values[name] = chance.choices(range(len(row)), row)[0]
+        yield values
+
+
 def plain_bif(bench, entry):
     path = bench.scratch / f"{Path(entry['file']).name}.bif"
     path.write_text(text_of(bench.options.corpus / entry["file"]), encoding="utf-8")

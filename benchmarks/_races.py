@@ -54,7 +54,7 @@ def losses(ratios):
     """The ratios below 1, by name, as the end of a sentence."""
     lost = sorted((name for name in ratios if ratios[name] < 1), key=ratios.get)
     named = ", ".join(f"`{name}` ({figure(ratios[name], 2)})" for name in lost[:_NAMED_LOSSES])
-    return f"{len(lost)}, most of all {named}" if len(lost) > _NAMED_LOSSES else named or "none"
+    return f"{len(lost)} files, of which the worst are {named}" if len(lost) > _NAMED_LOSSES else named or "none"
 
 
 def race_table(races):
@@ -71,7 +71,9 @@ def race_losses(title, rows):
     own = outcome_of(rows)
     missed = f"Only a peer finishes {', '.join(f'`{name}`' for name in own.missed)}. " if own.missed else ""
     slower = losses({name: ratio for name, ratio in own.speed_ups.items() if name not in own.missed})
-    return f"- **{title}.** {missed}Of the files that we finish, a peer is faster on {slower}."
+    crashes = {tool: sum(row[tool] == "error" for row in rows) for tool in tools_of(rows)}
+    crashed = "".join(f" {tool} stops with an error on {count}." for tool, count in crashes.items() if count)
+    return f"- **{title}.** {missed}Where we finish, a peer is faster on {slower}.{crashed}"
 
 
 def print_race(title, rows):

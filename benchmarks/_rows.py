@@ -44,7 +44,7 @@ def report(rows, path):
     print(table(columns, cells), end="\n\n")
     if path:
         with path.open("w", encoding="utf-8", newline="") as file:
-            written = ([f"{own:.6g}" if isinstance(own, float) else own for own in row] for row in cells)
+            written = ([f"{own:.8g}" if isinstance(own, float) else own for own in row] for row in cells)
             csv.writer(file, lineterminator="\n").writerows([columns, *written])
 
 

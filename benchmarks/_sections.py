@@ -105,9 +105,9 @@ def covering():
     larger = [row for row in done if row["rows"] > row["published"]]
     named = ", ".join(f"`{row['file']}` ({row['rows']} rows against {row['published']})" for row in larger)
     missed = [row for row in rows if row not in done]
+    ratio = _short(geometric_mean(row["rows"] / row["published"] for row in done))
     return (
-        f"On {len(done)} of {len(rows)} public models, our suites have "
-        f"{_short(geometric_mean(row['rows'] / row['published'] for row in done))} times the rows of the best published "
+        f"On {len(done)} of {len(rows)} public models, our suites have {ratio} times the rows of the best published "
         f"ones. {sum(row['rows'] < row['published'] for row in done)} are smaller. "
         + (f"These are larger: {named}." if larger else "None is larger.")
         + f" No suite is complete in time for {_names(missed)}." * bool(missed)
@@ -127,8 +127,9 @@ def estimates():
     ]
     return (
         f"Of {len(rows)} UAI networks, {len(known)} have both an exact weight and an estimate from 2 s of sampling. "
-        f"{len(known) - len(far)} estimates are within 0.1 of the exact base-10 logarithm{f', and {named}' * bool(far)}. "
-        f"The truth lies between the bounds for {held}."
+        f"{len(known) - len(far)} estimates are within 0.1 of the exact base-10 logarithm"
+        + f", but {named}" * bool(far)
+        + f". The truth lies between the bounds for {held}."
         + f" There is no estimate in time for {_names(missed)}." * bool(missed)
         + "\n\n"
         + table(["Count, in 5 s", "Published", "Estimate", "Standard error"], lines)
@@ -150,7 +151,7 @@ def threads():
         for key in ("s", "MB")
     )
     return (
-        f"- A second thread makes compiling {_span(compiles)} times as fast, on the {len(compiles)} files of the corpus "
+        f"- A second thread makes compiling {_span(compiles)} times as fast, on {len(compiles)} files "
         f"that take 2 to 10 s. It makes the tables route {_span(sweeps)} times as fast.\n"
         f"- At a fixed width, ten times the variables take {time} times the time, and {memory} times the memory."
     )
@@ -176,11 +177,12 @@ def obdd_families():
 
 def obdd_features():
     rows = read_rows("obdd-features")
-    ours, theirs = (len(_with_numbers(rows, f"{form}, nodes")) for form in ("factored", "sifted"))
+    sifted = len(_with_numbers(rows, "sifted, nodes"))
     nodes, links = (_span(_ratios(rows, f"factored, {key}", f"sifted, {key}").values()) for key in ("nodes", "links"))
     return (
-        f"Of {len(rows)} feature models, with 20 s for all four diagrams, the factored form finishes {ours} and the "
-        f"sifted OBDD {theirs}. Where both do, the factored form has {nodes} times the nodes, and {links} times the links."
+        f"We also take {len(rows)} feature models of the corpus that compile quickly, with 20 s for all four diagrams. "
+        f"A sifted OBDD is finished for {sifted}. There the factored form has {nodes} times its nodes, and {links} "
+        "times its links."
     )
 
 
@@ -192,7 +194,9 @@ def counting_paper():
     def cell(row):
         return f"{figure(row['nodes']) if is_number(row['nodes']) else 'over 300,000'} ({row['published nodes']:,})"
 
-    lines = [[name.replace("A/O", "AND/OR").replace(" FC", ""), *(cell(cells[name, t]) for t in shares)] for name in names]
+    lines = [
+        [name.replace("A/O", "AND/OR").replace(" FC", ""), *(cell(cells[name, t]) for t in shares)] for name in names
+    ]
     return table(["Rows allowed", *(f"{share}%" for share in shares)], lines)
 
 
@@ -204,8 +208,9 @@ def depths():
         for whose in ("", "published ")
     )
     return (
-        f"On the companion paper's random belief networks, our widths and min-fill depths are within {_short(gap)} of the "
-        f"published ones. Depth-first trees are {ours} times as deep as min-fill trees, where the paper has {theirs}."
+        f"A paper on AND/OR search spaces for graphical models compares pseudo trees of random belief networks. Our "
+        f"widths and min-fill depths are within {_short(gap)} of its own. Depth-first trees are {ours} times as deep "
+        f"as min-fill trees, where the paper has {theirs}."
     )
 
 

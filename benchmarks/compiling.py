@@ -3,8 +3,8 @@
     python benchmarks/compiling.py CORPUS --results compiling.json
 
 Each tool has one core, a fresh process, and the same plain file. Its time includes reading the file and choosing a
-tree, but not imports. tididi-cnf counts in the same call. Memory is the peak of the whole process. Sizes are our links,
-d4's edges and tididi-cnf's pairs.
+tree, but not imports. tididi-cnf counts in the same call. Memory is the peak of the process, without the fork in which
+tididi-cnf simplifies. Sizes are our links, d4's edges and tididi-cnf's pairs.
 """
 
 import hashlib

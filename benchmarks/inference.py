@@ -10,22 +10,18 @@ is 1,000 such cases, given as dictionaries. Preparing is reading and compiling, 
 import random
 
 from _harness import Bench, parser_for, short_name, warmed_up
-from _inputs import plain_bif
+from _inputs import forward_samples, plain_bif
 from _rows import cell, report
 
-QUERIES, ROWS = 5, 1000
+QUERIES, ROWS, SAMPLES = 5, 1000, 50
 TOLERANCE = 1e-5  # pyAgrum reads its tables in single precision
 
 
 def cases(trial, path):
-    ao = warmed_up(path)
-    with trial.timed("prepare"):
-        diagram = ao.compile(path, threads=1)
-    chance, names = random.Random(1), list(diagram.variables)
-    rows = diagram.sample(ROWS, seed=1).indices.tolist()
-    trial.note(
-        cases=[{names[v]: row[v] for v in chance.sample(range(len(names)), min(5, len(names) // 2))} for row in rows]
-    )
+    net, chance = warmed_up(path).read(path), random.Random(1)
+    names, observed = list(net.variables), min(5, len(net.variables) // 2)
+    rows = list(forward_samples(net, SAMPLES, chance)) * (ROWS // SAMPLES)
+    trial.note(cases=[{name: row[name] for name in chance.sample(names, observed)} for row in rows])
 
 
 def ours(trial, path, indexed):

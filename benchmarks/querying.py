@@ -104,7 +104,7 @@ def row_of(bench, entry):
 
 
 def main():
-    bench = Bench(options := parser_for(__doc__, TOOLS, 10, "quick").parse_args())
+    bench = Bench(options := parser_for(__doc__, TOOLS, 10, "quick,hard").parse_args())
     report([row_of(bench, entry) for entry in bench.entries("features")], options.csv)
     bench.finish()
 

@@ -18,9 +18,11 @@ import sys
 import tempfile
 import time
 import warnings
+from collections import deque
 from pathlib import Path
 
 import numpy as np
+from _inputs import forward_samples
 from _rows import add_csv_flag, report
 
 import aocompile as ao
@@ -83,16 +85,10 @@ def threads(_):
 
 def question(path):
     """Three leaves with the values of a forward sample, and another variable."""
-    net, chance, values = ao.read(path), random.Random(1), {}
-    parents = {name: net.parents(name) for name in net.variables}
-    factors = {net._draft.variables.names[own.scope[-1]]: own for own in net._draft.factors}
-    while len(values) < len(parents):
-        for name in (own for own in parents if own not in values and all(p in values for p in parents[own])):
-            table = np.exp(factors[name].logs).reshape([len(net[own].values) for own in (*parents[name], name)])
-            row = table[tuple(net[own].values.index(values[own]) for own in parents[name])]
-            values[name] = chance.choices(net[name].values, row)[0]
+    net, chance = ao.read(path), random.Random(1)
+    parents, (values,) = {name: net.parents(name) for name in net.variables}, forward_samples(net, 1, chance)
     leaves = sorted(set(parents) - {own for above in parents.values() for own in above})
-    given = {name: values[name] for name in chance.sample(leaves, min(3, len(leaves)))}
+    given = {name: net[name].values[values[name]] for name in chance.sample(leaves, min(3, len(leaves)))}
     return net, given, chance.choice(sorted(set(parents) - set(leaves)))
 
 
@@ -105,7 +101,7 @@ def by_pyagrum(network, given, targets):
     if len(targets) == 1:
         inference.addTarget(targets[0])
     inference.makeInference()
-    return [inference.posterior(name).tolist() for name in targets]
+    return {name: inference.posterior(name).tolist() for name in targets}
 
 
 def plain_files(corpus):
@@ -124,7 +120,7 @@ def posterior(corpus):
             (net, given, target), theirs = question(path), pyagrum.loadBN(path)
             ours = lambda: ao.marginals(net, given, targets=[target], threads=1)  # noqa: B023, E731
             peer = lambda: by_pyagrum(theirs, given, [target])  # noqa: B023, E731
-            assert np.allclose(list(ours()[target].values()), peer()[0], atol=1e-4)
+            assert np.allclose(list(ours()[target].values()), peer()[target], atol=1e-4)
             one, other = best_time(ours, 5), best_time(peer, 5)
             yield {"file": Path(path).stem, "aocompile, ms": 1e3 * one, "pyAgrum, ms": 1e3 * other}
 
@@ -141,17 +137,22 @@ def in_this_process(tool, path, given):
 
         work = lambda: by_pyagrum(net := pyagrum.loadBN(path), given, list(net.names()))  # noqa: E731
     peak = lambda: int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024  # noqa: E731
-    before = peak()
-    print(json.dumps([1e3 * best_time(work), peak() - before]))
+    before, answers = peak(), deque(maxlen=1)
+    figures = [1e3 * best_time(lambda: answers.append(work())), peak() - before]
+    shares = {name: list(own.values() if tool == "aocompile" else own) for name, own in answers[0].items()}
+    print(json.dumps([*figures, shares]))
 
 
 def every_marginal(corpus):
     for path in plain_files(corpus):
         command = [sys.executable, __file__, "--one", path, json.dumps(question(path)[1])]
-        row = {"file": Path(path).stem}
+        row, answers = {"file": Path(path).stem}, []
         for tool in ("aocompile", "pyAgrum"):
             printed = subprocess.run([*command, tool], capture_output=True).stdout
-            row[f"{tool}, ms"], row[f"{tool}, MB"] = json.loads(printed) if printed else ("failed", "")
+            row[f"{tool}, ms"], row[f"{tool}, MB"], shares = json.loads(printed) if printed else ("failed", "", {})
+            answers.append(shares)
+        ours, theirs = answers
+        assert not ours or all(np.allclose(ours[name], theirs[name], atol=1e-4) for name in theirs), path
         yield row
 
 
