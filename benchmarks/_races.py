@@ -54,7 +54,7 @@ def losses(ratios):
     """The ratios below 1, by name, as the end of a sentence."""
     lost = sorted((name for name in ratios if ratios[name] < 1), key=ratios.get)
     named = ", ".join(f"`{name}` ({figure(ratios[name], 2)})" for name in lost[:_NAMED_LOSSES])
-    return f"{len(lost)} files, of which the worst are {named}" if len(lost) > _NAMED_LOSSES else named or "none"
+    return f"{len(lost)} files, of which the worst are {named}" if len(lost) > _NAMED_LOSSES else named or "no file"
 
 
 def race_table(races):
@@ -72,7 +72,7 @@ def race_losses(title, rows):
     missed = f"Only a peer finishes {', '.join(f'`{name}`' for name in own.missed)}. " if own.missed else ""
     slower = losses({name: ratio for name, ratio in own.speed_ups.items() if name not in own.missed})
     crashes = {tool: sum(row[tool] == "error" for row in rows) for tool in tools_of(rows)}
-    crashed = "".join(f" {tool} stops with an error on {count}." for tool, count in crashes.items() if count)
+    crashed = "".join(f" {tool} stops with an error on {count} files." for tool, count in crashes.items() if count)
     return f"- **{title}.** {missed}Where we finish, a peer is faster on {slower}.{crashed}"
 
 

@@ -141,19 +141,27 @@ def _power(logarithm):
 
 
 def threads():
-    compiles, sweeps = (
-        _ratios(read_rows(experiment), "one thread, s", "two threads, s").values()
-        for experiment in ("threads-compile", "threads-tables")
-    )
-    sizes = read_rows("sizes")
-    time, memory = (
-        _span(large[key] / small[key] for small, large in zip(sizes[::2], sizes[1::2], strict=True))
-        for key in ("s", "MB")
-    )
+    rows, columns = read_rows("threads-compile"), ("one thread, s", "two threads, s")
+    compiles, sweeps = _ratios(rows, *columns), _ratios(read_rows("threads-tables"), *columns)
+    slower = [row for row in rows if compiles.get(row["file"], 0) < 1]
     return (
-        f"- A second thread makes compiling {_span(compiles)} times as fast, on {len(compiles)} files "
-        f"that take 2 to 10 s. It makes the tables route {_span(sweeps)} times as fast.\n"
-        f"- At a fixed width, ten times the variables take {time} times the time, and {memory} times the memory."
+        f"- On {len(rows)} files that take 2 to 10 s to compile, a second thread gives a speed-up of "
+        f"{_short(geometric_mean(compiles.values()))}, and at best {_short(max(compiles.values()))}."
+        + f" It slows down {_names(slower)}." * bool(slower)
+        + f"\n- On three large Markov networks, it makes the tables route {_span(sweeps.values())} times as fast."
+    )
+
+
+def sizes():
+    rows = read_rows("sizes")
+    pairs = [(small, large) for small, large in zip(rows[::2], rows[1::2], strict=True) if is_number(large["s"])]
+    time, memory = (_span(large[key] / small[key] for small, large in pairs) for key in ("s", "MB"))
+    missed = [row for row in rows if not is_number(row["s"])]
+    return (
+        f"On {len(pairs)} families of fixed width, going from {rows[0]['variables']:,} variables to ten times as many "
+        f"takes {time} times as long to compile, and {memory} times the memory."
+        + f" A further one, {_names(missed)}, then passes the limit."
+        * bool(missed)
     )
 
 

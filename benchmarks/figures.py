@@ -1,6 +1,6 @@
 """Measure every figure of docs/performance.md, and write the page. It needs Linux, Chromium and two idle cores.
 
-    python benchmarks/figures.py DATA            # about 80 minutes
+    python benchmarks/figures.py DATA            # about 75 minutes
     python benchmarks/figures.py DATA --only optima querying
     python benchmarks/figures.py                 # only write the page again, from benchmarks/results/
 
