@@ -55,17 +55,18 @@ def lost_races():
 
 def _queries(questions):
     """Each question is a title, an experiment, our column and the peer's."""
-    lines, notes = [], []
+    lines, notes = [], {}
     for title, experiment, ours, theirs in questions:
         ratios = _ratios(rows := read_rows(experiment), theirs, ours)
         answered = [len(_with_numbers(rows, column)) for column in (ours, theirs)]
         lines.append([title, len(rows), *answered, _short(geometric_mean(ratios.values()))])
         missed = [row for row in rows if not is_number(row[ours])]
         said = [f"We do not finish {_names(missed)}."] * bool(missed)
-        said += [f"The peer is faster on {losses(ratios)}."] * (min(ratios.values()) < 1)
-        notes += [f"- **{title}.** {' '.join(said)}"] * bool(said)
+        notes[title] = " ".join([*said, f"The peer is faster on {losses(ratios)}."])
+    listed = "\n".join(f"- **{title}.** {note}" for title, note in notes.items())
+    alike = set(notes.values())
     header = ["Query", "Files", "aocompile", "The peer", "Speed-up"]
-    return table(header, lines) + "\n\n" + ("\n".join(notes) or "The peer is faster on no file.")
+    return table(header, lines) + "\n\n" + (alike.pop() if len(alike) == 1 else listed)
 
 
 def feature_queries():
@@ -103,12 +104,12 @@ def linux():
 def covering():
     done = _with_numbers(rows := read_rows("covering"), "rows")
     larger = [row for row in done if row["rows"] > row["published"]]
-    named = ", ".join(f"`{row['file']}` ({row['rows']} rows against {row['published']})" for row in larger)
+    named = ", ".join(f"`{row['file']}` ({row['rows']:,} rows against {row['published']:,})" for row in larger)
     missed = [row for row in rows if row not in done]
     ratio = _short(geometric_mean(row["rows"] / row["published"] for row in done))
     return (
-        f"On {len(done)} of {len(rows)} public models, our suites have {ratio} times the rows of the best published "
-        f"ones. {sum(row['rows'] < row['published'] for row in done)} are smaller. "
+        f"On {len(done)} public models, our suites have {ratio} times the rows of the best published ones, and "
+        f"{sum(row['rows'] < row['published'] for row in done)} of them are smaller. "
         + (f"These are larger: {named}." if larger else "None is larger.")
         + f" No suite is complete in time for {_names(missed)}." * bool(missed)
     )
@@ -126,10 +127,9 @@ def estimates():
         for row in read_rows("estimated-counts")
     ]
     return (
-        f"Of {len(rows)} UAI networks, {len(known)} have both an exact weight and an estimate from 2 s of sampling. "
-        f"{len(known) - len(far)} estimates are within 0.1 of the exact base-10 logarithm"
-        + f", but {named}" * bool(far)
-        + f". The truth lies between the bounds for {held}."
+        f"On {len(known)} UAI networks of known weight, {len(known) - len(far)} estimates from 2 s of sampling are "
+        f"within 0.1 of the exact base-10 logarithm{f', but {named}' * bool(far)}. In {held} cases the truth lies "
+        "between the bounds."
         + f" There is no estimate in time for {_names(missed)}." * bool(missed)
         + "\n\n"
         + table(["Count, in 5 s", "Published", "Estimate", "Standard error"], lines)
@@ -137,7 +137,7 @@ def estimates():
 
 
 def _power(logarithm):
-    return f"{10 ** (logarithm % 1):.2f}e{int(logarithm // 1)}" if is_number(logarithm) else "none"
+    return f"{10 ** (logarithm % 1):.1f}e{int(logarithm // 1)}" if is_number(logarithm) else "none"
 
 
 def threads():
@@ -167,11 +167,11 @@ def sizes():
 
 def clusters():
     (one, two), (alone, *many) = read_rows("cluster-weight"), read_rows("cluster-count")
-    counts = ", and ".join(f"{_short(alone['s'] / row['s'])} times on {row['workers']}" for row in many)
+    counts = ", and ".join(f"{_short(alone['s'] / row['s'])} times on {row['workers']} workers" for row in many)
     compiles = _ratios(rows := read_rows("cluster-compile"), "one core, s", "expected, s").values()
     return (
-        f"- The weight of Linux takes {_short(one['s'])} s on one Dask worker, and {_short(two['s'])} s on two.\n"
-        f"- Forecast: the count of Linux gains {counts} workers.\n"
+        f"- `weight` on Linux takes {_short(one['s'])} s on one Dask worker, and {_short(two['s'])} s on two.\n"
+        f"- Forecast: the count of Linux gains {counts}.\n"
         f"- Forecast: {len(compiles)} compiles of a few seconds are {_span(compiles)} times as fast on "
         f"{rows[0]['workers']} workers as on one core."
     )
@@ -216,9 +216,9 @@ def depths():
         for whose in ("", "published ")
     )
     return (
-        f"A paper on AND/OR search spaces for graphical models compares pseudo trees of random belief networks. Our "
-        f"widths and min-fill depths are within {_short(gap)} of its own. Depth-first trees are {ours} times as deep "
-        f"as min-fill trees, where the paper has {theirs}."
+        "The same authors compare pseudo trees of random belief networks. Our widths and min-fill depths are "
+        f"within {_short(gap)} of theirs. Depth-first trees are {ours} times as deep "
+        f"as min-fill trees, where they find {theirs}."
     )
 
 
