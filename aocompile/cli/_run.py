@@ -82,7 +82,7 @@ class Run:
     def client(self) -> Any:
         if self.options.scheduler is None:
             return None
-        from aocompile.runtime._cluster import connect
+        from aocompile.runtime._connecting import connect
 
         return connect(self.options.scheduler)
 

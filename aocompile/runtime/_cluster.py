@@ -18,11 +18,11 @@ from weakref import WeakSet
 
 from aocompile._errors import InputError, LimitError
 from aocompile._version import __version__
+from aocompile.runtime._connecting import dask_library
 from aocompile.runtime._memory import DEFAULT_MEMORY
 from aocompile.runtime._watch import GLANCE_SECONDS, Watch
 
 _POLL_SECONDS = 0.005  # between looks at the futures; rounds of short tasks wait this long each
-_CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 0.5  # for which a count of the threads is believed; each count is a request to the scheduler
 _SHARE_OF_WORKER = 0.6  # of a worker's memory limit; at 0.8 Dask pauses the worker
 # A cluster that starts empty grows only as far as tasks are waiting. So it gets work for twice the threads that it has,
@@ -31,36 +31,11 @@ _THREADS_TO_COME = 4
 _LOST = "the cluster dropped the work, as it does when its scheduler is lost"
 
 
-def _distributed() -> Any:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError('a cluster needs Dask; install it with pip install "aocompile[cluster]"') from None
-    return distributed
-
-
-def connect(address: str) -> Any:
-    """A client of the scheduler at ``address``. An empty one is refused, as Dask would start a cluster for it."""
-    client = _distributed().Client
-    if not address.strip():
-        raise InputError("the scheduler's address is empty; it looks like tcp://HOST:8786")
-    try:
-        return client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    except (TypeError, KeyError, AssertionError):
-        if address.startswith(("tls:", "wss:")):
-            cause = "it needs certificates; name them in Dask's configuration, under distributed.comm.tls"
-        else:
-            cause = "what answers there is not a scheduler; is it a worker's address?"
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {cause}") from None
-
-
 class Cluster:
     """The tasks of one call. Leaving it as a context cancels those that are left."""
 
     def __init__(self, client: Any, watch: Watch) -> None:
-        if not isinstance(client, _distributed().Client) or client.asynchronous:
+        if not isinstance(client, dask_library().Client) or client.asynchronous:
             raise InputError(f"client is a dask.distributed.Client that is not asynchronous, not {client!r:.80}")
         if client.status != "running":
             raise InputError(f"the Dask client is {client.status}; connect a new one")
@@ -163,12 +138,12 @@ class Cluster:
             raise LimitError(_LOST)
         try:
             yield
-        except _distributed().KilledWorker:
+        except dask_library().KilledWorker:
             raise LimitError(
                 "several workers died on one task, most likely for lack of memory; give them more, or set a lower"
                 " memory limit"
             ) from None
-        except (CancelledError, _distributed().comm.CommClosedError):
+        except (CancelledError, dask_library().comm.CommClosedError):
             raise LimitError(_LOST) from None
         except Exception as error:  # Dask raises many kinds once its client has lost the scheduler
             if self.client.status == "running" or isinstance(error, LimitError):
@@ -189,7 +164,7 @@ def _part(_: Watch, place: int, pair: tuple[object, object]) -> object:
 def _on_worker(
     function: Callable[..., object], argument: object, memory: int | None, advice: str, *results: object
 ) -> object:
-    worker = _distributed().get_worker()
+    worker = dask_library().get_worker()
     state = worker.state.tasks[worker.get_current_task()]
 
     def stop_if_cancelled(_: object) -> None:

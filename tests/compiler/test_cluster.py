@@ -20,6 +20,7 @@ from aocompile.compiler import _cluster
 from aocompile.compiler._splitting import Probe, Splitter
 from aocompile.core import _native
 from aocompile.runtime import _cluster as _remote
+from aocompile.runtime._connecting import connect
 from aocompile.runtime._watch import Watch
 
 
@@ -183,18 +184,10 @@ def test_the_commands(client, net, tmp_path, capsys):
         assert answers[0] == answers[1]
 
 
-def test_bad_clients_and_addresses(client, net, monkeypatch):
+def test_bad_clients(client, net, monkeypatch):
     with pytest.raises(ao.InputError, match="dask.distributed.Client"):
         ao.compile(net, client="scheduler")
-    with pytest.raises(ao.InputError, match="empty"):
-        _remote.connect(" ")
-    with pytest.raises(ao.InputError, match="cannot reach"):
-        _remote.connect("nonsense://")
-    with pytest.raises(ao.InputError, match="certificates"):
-        _remote.connect(client.scheduler.address.replace("tcp:", "tls:"))
-    with pytest.raises(ao.InputError, match="a worker's address"):
-        _remote.connect(next(iter(client.nthreads())))
-    (closed := _remote.connect(client.scheduler.address)).close()
+    (closed := connect(client.scheduler.address)).close()
     with pytest.raises(ao.InputError, match="closed"):
         ao.compile(net, client=closed)
     monkeypatch.setattr(_remote, "__version__", "0")

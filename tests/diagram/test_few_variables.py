@@ -107,7 +107,8 @@ def test_weights_reach_the_workers(shared):
     net.factor([net.boolean("a")], [1, 2])
     numbers = [3] * 70 if shared else range(70)
     weights = {"a": 3} if shared else [{"a": number} for number in numbers]
-    with distributed.Client(processes=False, n_workers=1, dashboard_address=None, set_as_default=False) as client:
+    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with distributed.Client(processes=False, n_workers=1, protocol="tcp://", set_as_default=False, **local) as client:
         batch = ao.compile(net).batch([{}] * 70, weights=weights, client=client)
         assert (10 ** batch.log10_weight()).tolist() == pytest.approx([1 + 2 * number for number in numbers])
         assert [best.assignment["a"] for best in batch.best()] == [number > 0 for number in numbers]

@@ -1,0 +1,56 @@
+"""A wrong address gets an error that names the cause, and leaves no client for the garbage collector to close."""
+
+import socket
+
+import pytest
+
+import aocompile as ao
+from aocompile.runtime import _connecting
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def refuses(monkeypatch):
+    made = []
+
+    class Recorded(distributed.Client):
+        def __init__(self, *arguments, **options):
+            made.append(self)
+            super().__init__(*arguments, **options)
+
+    def check(address, cause):
+        with monkeypatch.context() as patch, pytest.raises(ao.InputError, match=cause):
+            patch.setattr(distributed, "Client", Recorded)
+            _connecting.connect(address)
+        assert made.pop().status == "closed"
+
+    return check
+
+
+def test_an_empty_address():
+    with pytest.raises(ao.InputError, match="empty"):
+        _connecting.connect(" ")
+
+
+def test_addresses_that_are_not_the_schedulers(client, refuses):
+    refuses("nonsense://", "unknown address scheme")
+    refuses(client.scheduler.address.replace("tcp:", "tls:"), "certificates")
+    refuses(next(iter(client.nthreads())), "a worker's address")
+
+
+def test_ports_that_are_shut_or_silent(client, refuses, monkeypatch):
+    monkeypatch.setattr(_connecting, "_CONNECT_SECONDS", 0.5)
+    with socket.socket() as shut, monkeypatch.context() as patch:
+        shut.bind(("127.0.0.1", 0))
+        patch.setattr(_connecting, "_GRACE_SECONDS", 60)
+        refuses(f"tcp://127.0.0.1:{shut.getsockname()[1]}", "Timed out")
+    refuses(f"tcp://127.0.0.1:{client.cluster.scheduler.http_server.port}", "is it the dashboard's")
+
+
+def test_spaces_around_an_address(client):
+    connected = _connecting.connect(f" {client.scheduler.address} ")
+    try:
+        assert connected.nthreads() == client.nthreads()
+    finally:
+        connected.close()
