@@ -22,7 +22,7 @@ from queue import SimpleQueue
 
 from _page import write_page
 from _plots import draw_plots
-from _rows import RESULTS, report
+from _rows import RESULTS, read_rows, report
 
 import aocompile
 
@@ -111,6 +111,8 @@ def main():
             parser.error(f"{options.data} has no folder {missing[0]}; gather.py writes it")
         if len(cores := sorted(os.sched_getaffinity(0))[:2]) < 2:
             parser.error("the figures need two cores")
+        if set(options.only) != set(names) and read_rows("machine") != [machine()]:
+            parser.error("the other rows come from another machine or other versions, so run without --only")
         if failed := measure(options.only, options.data, cores):
             raise SystemExit(f"The page is unchanged, since these failed: {' '.join(failed)}")
     write_page()
