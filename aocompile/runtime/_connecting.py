@@ -9,7 +9,7 @@ from typing import Any
 
 from aocompile._errors import InputError
 
-_CONNECT_SECONDS = 10  # more would wait for a scheduler that starts slowly, and report a wrong address later
+_CONNECT_SECONDS = 10  # a longer wait suits a scheduler that starts slowly, but reports a wrong address later
 _GRACE_SECONDS = 2  # Dask's own error says more than ours, so it gets this long to speak first
 
 
@@ -41,11 +41,17 @@ def connect(address: str) -> Any:
 def _started(kind: Any, address: str) -> Any:
     """Starts a client on a thread of its own, because Dask waits for ever for the greeting of a silent server.
 
-    A client that fails to start is closed here. Dask leaves that to the garbage collector, which may run while its
-    thread holds the lock that closing needs.
+    Dask leaves a client that fails to start to the garbage collector. That may close it on a thread which already
+    holds Dask's lock, and so deadlock. Such a client is therefore closed here.
     """
     client = kind.__new__(kind)
     outcome: SimpleQueue[BaseException | None] = SimpleQueue()
+    abandoned, closing = threading.Event(), threading.Lock()
+
+    def abandon() -> None:
+        abandoned.set()
+        with closing, suppress(Exception):  # the first failure is the one to report
+            client.close()
 
     def start() -> None:
         try:
@@ -53,15 +59,16 @@ def _started(kind: Any, address: str) -> Any:
             outcome.put(None)
         except BaseException as error:
             outcome.put(error)
+        if abandoned.is_set():  # the caller may have left before there was anything to close
+            abandon()
 
-    threading.Thread(target=start, daemon=True).start()
     try:
+        threading.Thread(target=start, daemon=True).start()
         if failure := outcome.get(timeout=_CONNECT_SECONDS + _GRACE_SECONDS):
             raise failure
     except BaseException as error:
-        with suppress(Exception):  # the first failure is the one to report
-            client.close()
+        abandon()
         if isinstance(error, Empty):
-            raise TimeoutError("the port is open, but no scheduler answers; is it the dashboard's?") from None
+            raise TimeoutError("no scheduler answered; is that the dashboard's port?") from None
         raise
     return client

@@ -39,13 +39,17 @@ def test_addresses_that_are_not_the_schedulers(client, refuses):
     refuses(next(iter(client.nthreads())), "a worker's address")
 
 
-def test_ports_that_are_shut_or_silent(client, refuses, monkeypatch):
-    monkeypatch.setattr(_connecting, "_CONNECT_SECONDS", 0.5)
-    with socket.socket() as shut, monkeypatch.context() as patch:
+def test_a_port_that_is_shut(refuses, monkeypatch):
+    monkeypatch.setattr(_connecting, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(_connecting, "_GRACE_SECONDS", 60)
+    with socket.socket() as shut:
         shut.bind(("127.0.0.1", 0))
-        patch.setattr(_connecting, "_GRACE_SECONDS", 60)
         refuses(f"tcp://127.0.0.1:{shut.getsockname()[1]}", "Timed out")
-    refuses(f"tcp://127.0.0.1:{client.cluster.scheduler.http_server.port}", "is it the dashboard's")
+
+
+def test_the_dashboard_never_greets(client, refuses, monkeypatch):
+    monkeypatch.setattr(_connecting, "_GRACE_SECONDS", 2 - _connecting._CONNECT_SECONDS)
+    refuses(f"tcp://127.0.0.1:{client.cluster.scheduler.http_server.port}", "the dashboard's port")
 
 
 def test_spaces_around_an_address(client):
