@@ -26,6 +26,9 @@ def ours(trial, path, strength, budget):
 
     with trial.timed("seconds"):
         sample = ao.cover(path, strength, seed=1, time_limit=budget, progress=note_first)
+    if not sample.complete:  # its few rows are no result
+        trial.note(rows="time")
+        return
     trial.note(rows=len(sample), bound=sample.lower_bound, covered=sample.covered)
     trial.note(first=trial.row.get("first", trial.row["seconds"]))
 

@@ -81,8 +81,15 @@ def machine():
     return row | {"aocompile": f"v{aocompile.__version__}"} | {peer: f"v{version(peer)}" for peer in PEERS}
 
 
+def is_the_same_machine():
+    return (RESULTS / "machine.csv").exists() and read_rows("machine") == [machine()]
+
+
 def measure(names, data, cores):
     """Returns the experiments that failed."""
+    if not is_the_same_machine():  # so that an interrupted run leaves no mixture
+        for old in RESULTS.glob("*.csv"):
+            old.unlink()
     report([machine()], RESULTS / "machine.csv")
     free = SimpleQueue()
     for core in cores:
@@ -111,7 +118,7 @@ def main():
             parser.error(f"{options.data} has no folder {missing[0]}; gather.py writes it")
         if len(cores := sorted(os.sched_getaffinity(0))[:2]) < 2:
             parser.error("the figures need two cores")
-        if set(options.only) != set(names) and read_rows("machine") != [machine()]:
+        if set(options.only) != set(names) and not is_the_same_machine():
             parser.error("the other rows come from another machine or other versions, so run without --only")
         if failed := measure(options.only, options.data, cores):
             raise SystemExit(f"The page is unchanged, since these failed: {' '.join(failed)}")
