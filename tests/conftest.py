@@ -3,6 +3,7 @@ import signal
 from pathlib import Path
 
 import pytest
+from clusters import local_cluster
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -28,15 +29,7 @@ def corpus():
 def client(tmp_path_factory):
     distributed = pytest.importorskip("distributed")
     with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-            local_directory=str(tmp_path_factory.mktemp("dask")),
-            silence_logs=60,
-        ) as cluster,
+        local_cluster(tmp_path_factory.mktemp("dask"), 2) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client

@@ -8,6 +8,7 @@ from itertools import product
 import networks
 import oracle
 import pytest
+from clusters import local_cluster
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -101,14 +102,16 @@ def test_bad_weights_in_a_batch():
 
 
 @pytest.mark.parametrize("shared", [True, False])
-def test_weights_reach_the_workers(shared):
+def test_weights_reach_the_workers(shared, tmp_path):
     distributed = pytest.importorskip("distributed")
     net = ao.Network()
     net.factor([net.boolean("a")], [1, 2])
     numbers = [3] * 70 if shared else range(70)
     weights = {"a": 3} if shared else [{"a": number} for number in numbers]
-    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with distributed.Client(processes=False, n_workers=1, protocol="tcp://", set_as_default=False, **local) as client:
+    with (
+        local_cluster(tmp_path, 1, processes=False) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
         batch = ao.compile(net).batch([{}] * 70, weights=weights, client=client)
         assert (10 ** batch.log10_weight()).tolist() == pytest.approx([1 + 2 * number for number in numbers])
         assert [best.assignment["a"] for best in batch.best()] == [number > 0 for number in numbers]

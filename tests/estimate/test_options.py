@@ -7,6 +7,7 @@ import sys
 
 import oracle
 import pytest
+from clusters import local_cluster
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from networks import build, models, seeded_model, too_wide
@@ -105,9 +106,7 @@ def test_threads_and_a_cluster_give_the_same_result(tmp_path, capsys):
     alone = ao.estimate(net, threads=1, **chosen)
     assert 0 < alone.compiled_variables < 90 and all(is_solution(WIDE, sample) for sample in alone.samples)
     assert ao.estimate(net, threads=3, **chosen) == alone != ao.estimate(net, **chosen | {"seed": 6})
-    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
-    local |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}, "local_directory": str(tmp_path)}
-    with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster) as client:
+    with local_cluster(tmp_path, 2) as cluster, distributed.Client(cluster) as client:
         assert ao.estimate(net, client=client, **chosen) == alone
         drawn = chosen | {"proposal": "mini-buckets", "compile_parts": False}
         assert ao.estimate(net, client=client, **drawn) == ao.estimate(net, threads=1, **drawn)

@@ -20,7 +20,7 @@ def refuses(monkeypatch):
             super().__init__(*arguments, **options)
 
     def check(address, cause):
-        with monkeypatch.context() as patch, pytest.raises(ao.InputError, match=cause):
+        with monkeypatch.context() as patch, pytest.raises(ao.InputError, match=f"cannot reach .*{cause}"):
             patch.setattr(distributed, "Client", Recorded)
             _connecting.connect(address)
         assert made.pop().status == "closed"

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import networks
 import pytest
+from clusters import local_cluster
 
 import aocompile as ao
 from aocompile.runtime import _cluster
@@ -17,17 +18,7 @@ distributed = pytest.importorskip("distributed")
 @contextmanager
 def local(folder, workers):
     with (
-        distributed.LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            processes=False,
-            protocol="tcp://",
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-            local_directory=str(folder),
-            silence_logs=60,
-        ) as cluster,
+        local_cluster(folder, workers, processes=False) as cluster,
         distributed.Client(cluster.scheduler_address, timeout=2, set_as_default=False) as client,
     ):
         yield cluster, client
